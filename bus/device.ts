@@ -1,0 +1,78 @@
+import { parseFields, type Texts, type ValuesOf, withDeclaredNames } from "../firmware/fields.ts";
+import type { Firmware, Hardware } from "../firmware/hardware.ts";
+import type { Chart } from "../firmware/machine.ts";
+import type { Random } from "../firmware/random.ts";
+import { changeSettings, type Settings } from "../firmware/settings.ts";
+import { type Medium, Storage, type StorageReader } from "../firmware/storage.ts";
+import type { Direction } from "./wire.ts";
+
+/** One unit of one protocol layer, in words. */
+export interface Decoded {
+  readonly layer: string;
+  readonly text: string;
+}
+
+/** Follows one connector's traffic, which may arrive in any pieces. It never throws. */
+export type Decoder = (direction: Direction, bytes: Uint8Array) => Decoded[];
+
+/** A place where a device meets the outside. Each link adds the facts it needs. */
+export interface Connector {
+  readonly name: string;
+  readonly link: string;
+  createDecoder(): Decoder;
+}
+
+/** The connector that the device's driver and its natural attachment use. */
+export const MAIN_CONNECTOR = 0;
+
+/** What a device has to hand while it is being made. */
+export interface Factory {
+  readonly storage: Storage;
+  readonly random: Random;
+  readonly now: number;
+}
+
+/** Anything that JSON can carry. A list that may be long is a lazy iterable. */
+export type Facts = Readonly<Record<string, unknown>>;
+
+/** All that the tools know about a kind of device. */
+export interface Device<Declared extends Settings = Settings> {
+  readonly name: string;
+  readonly summary: string;
+  readonly connectors: readonly Connector[];
+  readonly settings: Declared;
+  readonly charts: readonly Chart[];
+  readonly leds?: readonly string[];
+  /** Each name with what it does. */
+  readonly buttons?: Texts;
+  readonly signals?: Texts;
+  /** Writes the factory state. It may throw a `UsageError` for settings that do not go together. */
+  manufacture(settings: ValuesOf<Declared>, factory: Factory): void;
+  boot(hardware: Hardware): Firmware;
+  /** The few public facts that identify one device. */
+  info(storage: StorageReader): Facts;
+  inspect(storage: StorageReader, options: { readonly secrets: boolean }): Facts;
+}
+
+/** Makes a new device on an empty medium. */
+export function manufacture(
+  device: Device,
+  given: Texts,
+  medium: Medium,
+  { random, now }: Omit<Factory, "storage">,
+): void {
+  const texts = withDeclaredNames("setting", device.settings, given);
+  const values = parseFields("setting", device.settings, texts);
+  const lasting = Object.entries(texts).filter(([name]) => !device.settings[name].factory);
+  const storage = new Storage(medium);
+  changeSettings(device.settings, storage, Object.fromEntries(lasting));
+  device.manufacture(values, { storage, random, now });
+  storage.commit();
+}
+
+/** Changes settings of a device that is switched off. */
+export function reconfigure(device: Device, given: Texts, medium: Medium): void {
+  const storage = new Storage(medium);
+  changeSettings(device.settings, storage, given);
+  storage.commit();
+}
