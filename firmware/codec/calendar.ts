@@ -1,0 +1,45 @@
+/**
+ * Dates in a zone at a fixed distance from UTC. A time is in milliseconds since 1970, and a zone is
+ * the milliseconds by which its clocks are ahead of UTC.
+ */
+
+import type { Format } from "../fields.ts";
+
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+const ISO_LAYOUT = "YYYY-MM-DDThh:mm:ss";
+const PART = /YYYY|MM|DD|hh|mm|ss/g;
+/** Supplies the parts that a layout leaves out. */
+const ISO_DEFAULTS = "1970-01-01T00:00:00";
+
+export interface DateFormat extends Format<number> {
+  format(time: number): string;
+}
+
+/** `layout` is made of YYYY, MM, DD, hh, mm and ss. Any other character stands for itself. */
+export function dateFormat(layout: string, zone: number): DateFormat {
+  function format(time: number): string {
+    return rearrange(new Date(time + zone).toISOString(), ISO_LAYOUT, layout);
+  }
+  function parse(text: string): number | undefined {
+    const time = Date.parse(`${rearrange(text, layout, ISO_LAYOUT)}Z`) - zone;
+    // The round trip refuses stray characters, and days such as 30 February, which `Date` accepts.
+    return !Number.isNaN(time) && format(time) === text ? time : undefined;
+  }
+  return Object.freeze({ expects: `a date as ${layout}`, format, parse });
+}
+
+export function startOfDay(time: number, zone: number): number {
+  return Math.floor((time + zone) / DAY) * DAY - zone;
+}
+
+function rearrange(text: string, from: string, to: string): string {
+  return to.replace(PART, (part, position) => {
+    const start = from.indexOf(part);
+    if (start < 0) return ISO_DEFAULTS.slice(position, position + part.length);
+    return text.slice(start, start + part.length);
+  });
+}

@@ -1,0 +1,36 @@
+/** Fixed-point numbers, held as whole numbers of their last place: 18.00 is 1800. */
+
+import type { Format } from "../fields.ts";
+
+export function formatDecimal(value: number, places = 2, separator = "."): string {
+  const digits = String(Math.abs(value)).padStart(places + 1, "0");
+  const point = digits.length - places;
+  const fraction = places === 0 ? "" : separator + digits.slice(point);
+  return `${value < 0 ? "-" : ""}${digits.slice(0, point)}${fraction}`;
+}
+
+/** Gives undefined for text that is no decimal, or that could only be held by rounding it. */
+export function parseDecimal(text: string, places = 2): number | undefined {
+  const [, whole, fraction = ""] = /^(-?\d+)(?:\.(\d+))?$/.exec(text) ?? [];
+  if (whole === undefined || fraction.length > places) return undefined;
+  // Adding zero turns the -0 of "-0.00" into 0.
+  const value = Number(whole + fraction.padEnd(places, "0")) + 0;
+  return Number.isSafeInteger(value) ? value : undefined;
+}
+
+/** The bounds are whole numbers of the last place, as the value is. */
+export function decimal(minimum: number, maximum: number, places = 2): Format<number> {
+  return {
+    expects: `a number from ${formatDecimal(minimum, places)} to ${formatDecimal(maximum, places)}`,
+    parse(text) {
+      const value = parseDecimal(text, places);
+      return value !== undefined && value >= minimum && value <= maximum ? value : undefined;
+    },
+  };
+}
+
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
