@@ -1,9 +1,10 @@
 import { parseFields, type Texts, type ValuesOf, withDeclaredNames } from "../firmware/fields.ts";
 import type { Firmware, Hardware } from "../firmware/hardware.ts";
 import type { Chart } from "../firmware/machine.ts";
+import { MemoryMedium } from "../firmware/memory-medium.ts";
 import type { Random } from "../firmware/random.ts";
 import { changeSettings, type Settings } from "../firmware/settings.ts";
-import { type Medium, Storage, type StorageReader } from "../firmware/storage.ts";
+import { type Changes, type Medium, Storage, type StorageReader } from "../firmware/storage.ts";
 import type { Direction } from "./wire.ts";
 
 /** One unit of one protocol layer, in words. */
@@ -54,20 +55,15 @@ export interface Device<Declared extends Settings = Settings> {
   inspect(storage: StorageReader, options: { readonly secrets: boolean }): Facts;
 }
 
-/** Makes a new device on an empty medium. */
-export function manufacture(
-  device: Device,
-  given: Texts,
-  medium: Medium,
-  { random, now }: Omit<Factory, "storage">,
-): void {
+/** The first contents of a new device's memory, to apply to an empty medium. */
+export function manufacture(device: Device, given: Texts, random: Random, now: number): Changes {
   const texts = withDeclaredNames("setting", device.settings, given);
   const values = parseFields("setting", device.settings, texts);
   const lasting = Object.entries(texts).filter(([name]) => !device.settings[name].factory);
-  const storage = new Storage(medium);
+  const storage = new Storage(new MemoryMedium());
   changeSettings(device.settings, storage, Object.fromEntries(lasting));
   device.manufacture(values, { storage, random, now });
-  storage.commit();
+  return storage.commit() ?? { values: new Map(), logs: new Map() };
 }
 
 /** Changes settings of a device that is switched off. */

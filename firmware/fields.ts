@@ -1,6 +1,7 @@
 /** Named, typed values that a user gives as text: settings, and the arguments of operations. */
 
 import { parseHex } from "./codec/hex.ts";
+import { MAX_JSON_DEPTH, parseJson } from "./codec/json.ts";
 import { UsageError } from "./errors.ts";
 import { chooseName, quote } from "./suggest.ts";
 
@@ -86,14 +87,8 @@ export const BOOLEAN: Format<boolean> = {
 };
 
 export const JSON_VALUE: Format<unknown> = {
-  expects: "JSON",
-  parse(text) {
-    try {
-      return JSON.parse(text);
-    } catch {
-      return undefined;
-    }
-  },
+  expects: `JSON, at most ${MAX_JSON_DEPTH} levels deep`,
+  parse: parseJson,
 };
 
 export function matching(pattern: RegExp, expects: string): Format<string> {

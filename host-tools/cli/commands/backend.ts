@@ -1,0 +1,87 @@
+import { type Fields, parseFields, type ValuesOf } from "../../../firmware/fields.ts";
+import { chooseName } from "../../../firmware/suggest.ts";
+import type { Backend, BackendEvent } from "../../backends/backend.ts";
+import { BACKENDS } from "../../backends/mod.ts";
+import { serveHttp } from "../../system/http-server.ts";
+import { LOOPBACK, PORT_NUMBER } from "../../system/network.ts";
+import type { Arguments, Command } from "../arguments.ts";
+import { printFacts } from "../facts.ts";
+import { Lifetime } from "../lifetime.ts";
+import { openLog } from "../log-stream.ts";
+import { prepareOperation } from "../operation.ts";
+import { LISTEN, parseAssignments, SET } from "../options.ts";
+import {
+  describeFields,
+  describeOperations,
+  fieldTable,
+  operationTable,
+  sections,
+} from "../reference.ts";
+import { oneLine, print } from "../terminal.ts";
+
+/** Room for a large batch of audit data. */
+const MAX_BODY_BYTES = 32 * 1024 * 1024;
+
+export const command: Command = {
+  operands: ["[NAME]", "[OPERATION]", "[K=V]..."],
+  wrapsProgram: true,
+  options: {
+    set: SET,
+    port: { value: "N", summary: "serve on this port instead of a free one" },
+    listen: LISTEN,
+  },
+  async run(given) {
+    const [typed, operation] = given.operands;
+    if (typed === undefined) return await describeAll(given.has("json"));
+    const name = chooseName("back end", typed, Object.keys(BACKENDS));
+    const { backend } = await BACKENDS[name]();
+    const settings = parseFields("setting", backend.settings, parseAssignments(given.all("set")));
+    if (operation === undefined) return await serve(name, backend, settings, given);
+    return await prepareOperation(backend.operations, given)(settings);
+  },
+};
+
+async function serve(
+  name: string,
+  backend: Backend,
+  settings: ValuesOf<Fields>,
+  given: Arguments,
+): Promise<number> {
+  const address = {
+    host: given.text("listen") ?? LOOPBACK,
+    port: given.value("port", PORT_NUMBER) ?? 0,
+  };
+  const lifetime = new Lifetime(given.program);
+  await using log = openLog(given);
+  const report = (event: BackendEvent): void =>
+    log.write(given.has("json") ? JSON.stringify(event) : oneLine(event.text));
+
+  await using resources = new AsyncDisposableStack();
+  const service = resources.adopt(await backend.open(settings, report), (open) => open.close?.());
+  const { url } = resources.use(serveHttp(address, MAX_BODY_BYTES, service.handle.bind(service)));
+  report({ event: "ready", backend: name, url, text: `${name} is ready at ${url}` });
+  await log.flush();
+  return await lifetime.run({ SOLDERLESS_BACKEND: url });
+}
+
+async function describeAll(json: boolean): Promise<void> {
+  const backends = await Promise.all(
+    Object.keys(BACKENDS).map(async (name) => {
+      const { summary, settings, operations } = (await BACKENDS[name]()).backend;
+      return {
+        name,
+        summary,
+        settings: describeFields(settings),
+        operations: describeOperations(operations),
+      };
+    }),
+  );
+  if (json) return printFacts({ backends }, true);
+  const pages = backends.map(({ name, summary, settings, operations }) =>
+    sections(`${name}: ${summary}`, {
+      "Settings (--set)": fieldTable(settings),
+      [`Operations (solderless backend ${name} OPERATION)`]: operationTable(operations),
+    })
+  );
+  print(pages.join("\n\n"));
+}

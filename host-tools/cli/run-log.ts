@@ -1,0 +1,85 @@
+import type { PortInfo } from "../gadgets/gadget.ts";
+import type { DeviceEvent } from "../runtime/events.ts";
+import type { RunningDevice } from "../runtime/protocol.ts";
+import { formatAddress } from "../system/network.ts";
+import type { LogStream } from "./log-stream.ts";
+import { complain, oneLine, table } from "./terminal.ts";
+
+/** What `run` prints: the ready event first, then each event, for a person or as JSON. */
+export class RunLog {
+  errors = 0;
+  /** Events from before the ready event, which must come first. */
+  private early: DeviceEvent[] | undefined = [];
+  private lastError = "";
+
+  constructor(private readonly stream: LogStream, private readonly json: boolean) {}
+
+  ready(devices: readonly RunningDevice[]): void {
+    this.stream.write(this.json ? readyEvent(devices) : devices.map(introduce).join("\n"));
+    const early = this.early ?? [];
+    this.early = undefined;
+    for (const event of early) this.event(event);
+  }
+
+  event(event: DeviceEvent): void {
+    if (this.early) return void this.early.push(event);
+    if (event.event === "error") this.error(event.id, event.text, event.stack);
+    if (this.json) return this.stream.write(JSON.stringify(event));
+    const text = describe(event);
+    if (text) this.stream.write(`${event.time.slice(11, -1)}  ${oneLine(text)}`);
+  }
+
+  /** A full disk fails every write in the same way, and is worth saying once. */
+  private error(id: string, text: string, stack?: string): void {
+    this.errors++;
+    if (text === this.lastError) return;
+    this.lastError = text;
+    complain(`${id}: ${text}`);
+    if (stack && !this.json) this.stream.write(stack);
+  }
+}
+
+export function readyEvent(devices: readonly RunningDevice[]): string {
+  return JSON.stringify({
+    event: "ready",
+    devices: devices.map(({ id, device, info, handovers }) => ({
+      id,
+      device,
+      info,
+      ports: handovers.map((handover) => handover.info),
+    })),
+  });
+}
+
+/** What a host opens or dials. */
+export function addressOf({ path, host, port }: PortInfo): string {
+  return path ?? formatAddress({ host: host!, port: port! });
+}
+
+function introduce({ id, info, handovers }: RunningDevice): string {
+  const facts = Object.entries(info).filter(([, value]) => !`${value}`.includes("\n"));
+  const ports = handovers.map(({ info: port }) => [
+    port.kind,
+    addressOf(port) + (port.link ? ` (linked as ${port.link})` : ""),
+  ]);
+  const summary = facts.map(([name, value]) => `${name} ${value}`).join(", ");
+  return `${id} is ready${summary && ` (${summary})`}. Connect to:\n${table(ports)}\n`;
+}
+
+function describe(event: DeviceEvent): string | undefined {
+  switch (event.event) {
+    case "traffic":
+      return `${event.connector} ${event.direction === "in" ? ">" : "<"} ${event.text}`;
+    case "note":
+      return `note: ${event.text}`;
+    case "power":
+      return `power ${event.on ? "on" : "off"}`;
+    case "panel": {
+      const lit = Object.keys(event.leds).filter((name) => event.leds[name]);
+      const screen = event.screen.length > 0 && `screen: ${event.screen.join(" | ")}`;
+      return [screen, lit.length > 0 && `lit: ${lit.join(", ")}`].filter(Boolean).join("; ");
+    }
+    case "error":
+      return undefined;
+  }
+}

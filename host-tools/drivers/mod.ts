@@ -1,0 +1,4 @@
+import type { Driver } from "./driver.ts";
+
+/** Each device's driver, loaded on demand. */
+export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: Driver }>>> = {};

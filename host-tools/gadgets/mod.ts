@@ -1,0 +1,50 @@
+import type { Device } from "../../bus/device.ts";
+import type { Link } from "../links/link.ts";
+import type { Gadget } from "./gadget.ts";
+
+export interface GadgetEntry {
+  readonly usage: string;
+  readonly summary: string;
+  /** The side connector it plugs into, if not the main one. */
+  readonly sideLink?: string;
+  load(): Promise<{ readonly attach: Gadget }>;
+}
+
+/** Every kind of attachment. Native code loads only with one that needs it. */
+export const GADGETS: Readonly<Record<string, GadgetEntry>> = {
+  pty: {
+    usage: "pty[:LINK]",
+    summary: "a serial port on a pseudo-terminal, with a symbolic link at LINK",
+    load: () => import("./pty.ts"),
+  },
+  serial: {
+    usage: "serial:PATH[,BAUD]",
+    summary: "a real serial port, for a host at the other end of the cable",
+    load: () => import("./serial.ts"),
+  },
+  tcp: {
+    usage: "tcp[:PORT]",
+    summary: "a TCP port",
+    load: () => import("./tcp.ts"),
+  },
+  sd: {
+    usage: "sd:FOLDER",
+    summary: "a folder that stands for the SD card",
+    sideLink: "sd-slot",
+    load: () => import("./sd.ts"),
+  },
+};
+
+/** The kinds of attachment a device takes, its natural one first. */
+export function attachmentsOf(device: Device, link: Link): string[] {
+  const sides = Object.keys(GADGETS).filter((kind) =>
+    device.connectors.some((connector) => connector.link === GADGETS[kind].sideLink)
+  );
+  return [...link.attachments, ...sides];
+}
+
+/** Splits `KIND[:ARGUMENT]`. */
+export function splitSpecification(text: string): { kind: string; argument?: string } {
+  const [, kind, argument] = /^([^:]*):?(.*)$/s.exec(text)!;
+  return { kind: kind.toLowerCase(), argument: argument || undefined };
+}

@@ -1,0 +1,28 @@
+import type { Board } from "../../bus/board.ts";
+import type { Port } from "../drivers/driver.ts";
+import type { Stream } from "../system/stream.ts";
+
+export interface LinkOptions {
+  /** Makes a serial line as slow as a real one of this speed. */
+  readonly baud?: number;
+}
+
+/** Lets time pass until `holds`, for at most `milliseconds`. Says whether it came to hold. */
+export type WaitFor = (holds: () => boolean, milliseconds: number) => Promise<boolean>;
+
+/** The host's end of a board's main connector. */
+export interface HostEnd {
+  /** Carries traffic between the device and a host on `stream`, until that host leaves. */
+  serve(stream: Stream): Promise<void>;
+  /** A port for a driver in this process. */
+  openPort(waitFor: WaitFor): Port;
+}
+
+/** How the host tools handle one kind of link. */
+export interface Link {
+  /** The attachments that can carry it. The first is its natural one. */
+  readonly attachments: readonly string[];
+  openEnd(board: Board, options: LinkOptions): HostEnd;
+  /** A port to a device at the far end of `stream`. */
+  connect(stream: Stream): Port;
+}

@@ -1,0 +1,11 @@
+import { type Device, MAIN_CONNECTOR } from "../../bus/device.ts";
+import type { Link } from "./link.ts";
+
+const LINKS: Readonly<Record<string, () => Promise<{ readonly link: Link }>>> = {
+  uart: () => import("./uart.ts"),
+};
+
+/** The link of a device's main connector. */
+export async function loadLink(device: Device): Promise<Link> {
+  return (await LINKS[device.connectors[MAIN_CONNECTOR].link]()).link;
+}

@@ -1,0 +1,69 @@
+import type { Board } from "../../bus/board.ts";
+import { encodeMessage } from "../../bus/message.ts";
+import { UsageError } from "../../firmware/errors.ts";
+import { chooseName } from "../../firmware/suggest.ts";
+import type { Attachment, Handover } from "../gadgets/gadget.ts";
+import { attachmentsOf, GADGETS, splitSpecification } from "../gadgets/mod.ts";
+import { connectUplink } from "../gadgets/uplink.ts";
+import type { HostEnd, Link, LinkOptions } from "../links/link.ts";
+
+export interface StationOptions extends LinkOptions {
+  /** The address that attachments listen on, if not loopback. */
+  readonly listen?: string;
+}
+
+/** A board together with what joins it to the host. They share a thread, so no frame crosses one. */
+export class Station {
+  readonly end: HostEnd;
+  readonly attachments: Attachment[] = [];
+  /** Work that the operating system is doing for the device, and whose result it will get. */
+  readonly pending = new Set<Promise<unknown>>();
+
+  constructor(readonly board: Board, readonly link: Link, readonly options: StationOptions) {
+    this.end = link.openEnd(board, options);
+    board.device.connectors.forEach((connector, index) => {
+      if (connector.link === "uplink") connectUplink(this, index);
+    });
+  }
+
+  /** The first power-on. A device that cannot boot is an error here, rather than an event. */
+  switchOn(): void {
+    let fault: unknown;
+    const fail = (error: unknown): void => void (fault = error);
+    const stopObserving = this.board.observers.add({ crashed: fail, storageFailed: fail });
+    this.board.powerOn();
+    stopObserving();
+    if (!this.board.powered) throw fault;
+  }
+
+  /** `specification` is what `--attach` takes. */
+  async attach(specification: string, previous?: Handover): Promise<Attachment> {
+    const { device } = this.board;
+    const { kind, argument } = splitSpecification(specification);
+    const suitable = attachmentsOf(device, this.link);
+    if (Object.hasOwn(GADGETS, kind) && !suitable.includes(kind)) {
+      throw new UsageError(`${device.name} cannot attach by ${kind}; use ${suitable.join(", ")}`);
+    }
+    const { attach } = await GADGETS[chooseName("attachment", kind, suitable)].load();
+    const attachment = await attach(this, argument, previous);
+    this.attachments.push(attachment);
+    return attachment;
+  }
+
+  track(work: Promise<unknown>): void {
+    const tracked = work.finally(() => this.pending.delete(tracked));
+    this.pending.add(tracked);
+  }
+
+  /** Gives the device a message that arrived from outside just now. */
+  sendMessage(connector: number, head: object, body?: Uint8Array): void {
+    this.board.clock.catchUp();
+    this.board.wire.send(connector, encodeMessage(head, body));
+  }
+
+  async close(): Promise<void> {
+    this.board.powerOff();
+    for (const attachment of this.attachments.splice(0).reverse()) await attachment.close();
+    await Promise.all(this.pending);
+  }
+}

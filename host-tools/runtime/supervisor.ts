@@ -1,0 +1,107 @@
+import { messageOf } from "../../firmware/errors.ts";
+import { choose } from "../../firmware/suggest.ts";
+import type { DeviceEvent } from "./events.ts";
+import type { Control, Plan, RunningDevice } from "./protocol.ts";
+import { WorkerHandle } from "./worker-handle.ts";
+
+const PING_MILLISECONDS = 1000;
+/** An ended worker takes a few seconds to let go of its images and sockets. */
+const RESTART_ATTEMPTS = 50;
+const RESTART_PAUSE_MILLISECONDS = 200;
+
+export interface SupervisorOptions {
+  onEvent(event: DeviceEvent): void;
+  /** A board could not be brought back after its worker was lost. */
+  onFailure(error: unknown): void;
+  readonly workers?: number;
+  readonly entry?: URL;
+  readonly pingMilliseconds?: number;
+}
+
+interface Placement {
+  readonly plan: Plan;
+  readonly slot: number;
+  readonly started: number;
+  readonly running: RunningDevice;
+}
+
+/** Spreads boards over a pool of workers, and replaces a worker that is lost. */
+export class Supervisor implements AsyncDisposable {
+  private readonly pool: WorkerHandle[] = [];
+  private readonly placements: Record<string, Placement> = Object.create(null);
+  private stopping = false;
+
+  constructor(private readonly options: SupervisorOptions) {}
+
+  /** Resolves once every port of every board accepts traffic. */
+  async start(plans: readonly Plan[]): Promise<RunningDevice[]> {
+    const size = Math.min(plans.length, this.options.workers ?? navigator.hardwareConcurrency);
+    for (let slot = 0; slot < size; slot++) this.pool[slot] = this.hire(slot);
+    // Every start is left to finish, so that after a failure there is none half done to stop.
+    const outcomes = await Promise.allSettled(plans.map((plan, at) => this.place(plan, at % size)));
+    return outcomes.map((outcome) => {
+      if (outcome.status === "rejected") throw outcome.reason;
+      return outcome.value;
+    });
+  }
+
+  control(id: string, control: Control): Promise<void> {
+    const { slot, plan } = choose("device", id, this.placements);
+    return this.pool[slot].ask({ type: "control", id: plan.id, control });
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.stopping = true;
+    await Promise.allSettled(this.pool.map((worker) => worker.ask({ type: "stop" })));
+    for (const worker of this.pool) worker.end();
+  }
+
+  private hire(slot: number): WorkerHandle {
+    return new WorkerHandle({
+      entry: this.options.entry ?? new URL("./worker.ts", import.meta.url),
+      pingMilliseconds: this.options.pingMilliseconds ?? PING_MILLISECONDS,
+      onEvent: this.options.onEvent,
+      onLost: (reason) => this.replace(slot, reason),
+    });
+  }
+
+  private async place(plan: Plan, slot: number): Promise<RunningDevice> {
+    const running = await this.pool[slot].ask<RunningDevice>({ type: "start", plan });
+    this.placements[plan.id] = { plan, slot, running, started: Date.now() };
+    return running;
+  }
+
+  private replace(slot: number, reason: string): void {
+    if (this.stopping) return;
+    this.pool[slot] = this.hire(slot);
+    for (const placement of Object.values(this.placements)) {
+      if (placement.slot !== slot) continue;
+      this.options.onEvent({
+        event: "error",
+        id: placement.plan.id,
+        time: new Date(timeOf(placement)).toISOString(),
+        text: `its worker ${reason}; restarting from its image, or as new if it has none`,
+      });
+      this.restart(placement).catch((error) => this.stopping || this.options.onFailure(error));
+    }
+  }
+
+  private async restart(placement: Placement): Promise<void> {
+    const worker = this.pool[placement.slot];
+    const previous = placement.running.handovers;
+    for (let attempt = 1; !this.stopping && worker === this.pool[placement.slot]; attempt++) {
+      const plan = { ...placement.plan, time: timeOf(placement) };
+      try {
+        return void await worker.ask({ type: "start", plan, previous });
+      } catch (error) {
+        if (attempt === RESTART_ATTEMPTS || !/locked|in use/.test(messageOf(error))) throw error;
+        await new Promise((resume) => setTimeout(resume, RESTART_PAUSE_MILLISECONDS));
+      }
+    }
+  }
+}
+
+/** What the board's clock would show by now. */
+function timeOf({ plan, started }: Placement): number {
+  return Date.now() + (plan.time === undefined ? 0 : plan.time - started);
+}

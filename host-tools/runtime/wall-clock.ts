@@ -1,0 +1,53 @@
+import { Clock } from "../../bus/clock.ts";
+import type { Timer } from "../../firmware/timer.ts";
+
+/** `setTimeout` takes a longer delay as none at all. */
+const LONGEST_SLEEP_MILLISECONDS = 2 ** 31 - 1;
+
+/** A virtual clock that keeps pace with real time. With no timer running, it never wakes. */
+export class WallClock extends Clock implements Disposable {
+  private readonly origin: number;
+  private wakeUp: ReturnType<typeof setTimeout> | undefined;
+  private wakeUpTime = Infinity;
+  private advancing = false;
+
+  constructor(start = Date.now()) {
+    super(start);
+    this.origin = start - performance.now();
+  }
+
+  override catchUp(): void {
+    if (this.advancing) return;
+    this.advancing = true;
+    try {
+      this.advanceTo(this.realTime());
+    } finally {
+      this.advancing = false;
+    }
+  }
+
+  /** A wake-up that turns out early costs little, so one is only ever moved forward. */
+  override timerStarted({ deadline }: Timer): void {
+    if (deadline >= this.wakeUpTime) return;
+    clearTimeout(this.wakeUp);
+    this.wakeUpTime = deadline;
+    const delay = Math.min(deadline - this.realTime(), LONGEST_SLEEP_MILLISECONDS);
+    this.wakeUp = setTimeout(() => this.wake(), Math.max(0, Math.ceil(delay)));
+  }
+
+  [Symbol.dispose](): void {
+    clearTimeout(this.wakeUp);
+    this.wakeUpTime = -Infinity;
+  }
+
+  private wake(): void {
+    this.catchUp();
+    this.wakeUpTime = Infinity;
+    const next = this.nextTimer();
+    if (next !== undefined) this.timerStarted(next);
+  }
+
+  private realTime(): number {
+    return Math.floor(this.origin + performance.now());
+  }
+}

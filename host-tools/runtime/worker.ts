@@ -1,0 +1,4 @@
+import { DEVICES } from "../../devices/mod.ts";
+import { serveBoards } from "./worker-service.ts";
+
+serveBoards(DEVICES);

@@ -1,0 +1,45 @@
+import { attempt } from "./errors.ts";
+import { type Address, formatAddress } from "./network.ts";
+import { readLimited } from "./stream.ts";
+
+const PAYLOAD_TOO_LARGE = 413;
+
+export interface HttpServer extends AsyncDisposable {
+  readonly address: Address;
+  readonly url: string;
+}
+
+/** Serves HTTP, handing over each request with its whole body, unless that is over the limit. */
+export function serveHttp(
+  address: Address,
+  maxBodyBytes: number,
+  handle: (request: Request, body: Uint8Array) => Response | Promise<Response>,
+): HttpServer {
+  async function respond(request: Request): Promise<Response> {
+    const declared = Number(request.headers.get("content-length"));
+    const body = declared > maxBodyBytes
+      ? undefined
+      : await readLimited(request.body, maxBodyBytes).catch(() => undefined);
+    if (body !== undefined) return await handle(request, body);
+    const problem = `the request's body is cut short or over the limit of ${maxBodyBytes} bytes\n`;
+    return new Response(problem, { status: PAYLOAD_TOO_LARGE });
+  }
+
+  const stop = new AbortController();
+  const options = {
+    hostname: address.host,
+    port: address.port,
+    signal: stop.signal,
+    onListen() {},
+  };
+  const server = attempt(`listen on ${formatAddress(address)}`, () => Deno.serve(options, respond));
+  const bound = { host: address.host, port: server.addr.port };
+  return {
+    address: bound,
+    url: `http://${formatAddress(bound)}`,
+    [Symbol.asyncDispose]() {
+      stop.abort();
+      return server.finished;
+    },
+  };
+}
