@@ -93,7 +93,7 @@ export class Board implements FrameSink {
     return timer;
   }
 
-  private expire(timer: Timer, owner: TimerOwner): void {
+  protected expire(timer: Timer, owner: TimerOwner): void {
     try {
       owner.timerExpired(timer);
       this.commit();
@@ -103,7 +103,7 @@ export class Board implements FrameSink {
     this.publish();
   }
 
-  private runEvent(handle: () => void): void {
+  protected runEvent(handle: () => void): void {
     try {
       handle();
       this.commit();

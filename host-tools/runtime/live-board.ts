@@ -1,4 +1,3 @@
-import { Board } from "../../bus/board.ts";
 import type { Catalogue } from "../../devices/mod.ts";
 import type { Handover } from "../gadgets/gadget.ts";
 import { GADGETS, splitSpecification } from "../gadgets/mod.ts";
@@ -9,6 +8,7 @@ import type { Control, Plan, RunningDevice } from "./protocol.ts";
 import { Station } from "./station.ts";
 import { openTarget } from "./target.ts";
 import { WallClock } from "./wall-clock.ts";
+import { WatchedBoard } from "./watched-board.ts";
 
 /** A board that runs in real time, attached to the host as its plan says. */
 export class LiveBoard implements AsyncDisposable {
@@ -29,7 +29,7 @@ export class LiveBoard implements AsyncDisposable {
     const { device, medium } = resources.use(await openTarget(plan.target, plan, catalogue));
     const link = await loadLink(device);
     const clock = resources.use(new WallClock(plan.time));
-    const board = new Board(device, medium, clock, createRandom("run", plan.seed));
+    const board = new WatchedBoard(device, medium, clock, createRandom("run", plan.seed));
     const station = resources.adopt(new Station(board, link, plan), (station) => station.close());
     reportEvents(board, plan, emit);
     station.switchOn();

@@ -5,7 +5,7 @@ import type { Control, Plan, RunningDevice } from "./protocol.ts";
 import { WorkerHandle } from "./worker-handle.ts";
 
 const PING_MILLISECONDS = 1000;
-/** An ended worker takes a few seconds to let go of its images and sockets. */
+/** An ended worker lets go of its images and sockets only once the call it is stuck in returns. */
 const RESTART_ATTEMPTS = 50;
 const RESTART_PAUSE_MILLISECONDS = 200;
 

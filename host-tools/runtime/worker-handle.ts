@@ -2,8 +2,11 @@ import { Failure, UsageError } from "../../firmware/errors.ts";
 import type { DeviceEvent } from "./events.ts";
 import type { Order, Report, Request } from "./protocol.ts";
 
-/** Counting missed pings, not elapsed time, forgives a process that was suspended. */
-const MAX_MISSED_PINGS = 10;
+/**
+ * Counting missed pings, not elapsed time, forgives a process that was suspended. They take longer
+ * than a board allows one event, so that stuck firmware costs only its own device a reset.
+ */
+const MAX_MISSED_PINGS = 30;
 
 const ERROR_CLASSES = { usage: UsageError, failure: Failure, bug: Error };
 

@@ -1,0 +1,30 @@
+import { createContext, Script } from "node:vm";
+import { Board } from "../../bus/board.ts";
+import type { Timer, TimerOwner } from "../../firmware/timer.ts";
+
+const slot: { handle?: () => void } = createContext({});
+const script = new Script("handle()");
+
+/**
+ * A board whose firmware cannot hang its thread: an event that takes too long ends like one that
+ * threw. Deno cannot stop a worker that is in an endless loop, but it can stop a script.
+ */
+export class WatchedBoard extends Board {
+  /** Far above the slowest honest event, which is making an RSA key on a busy machine. */
+  static eventLimitMilliseconds = 20_000;
+
+  override receive(connector: number, bytes: Uint8Array, offset: number, length: number): void {
+    this.runEvent(() => this.firmware?.receive(connector, bytes, offset, length));
+  }
+
+  protected override expire(timer: Timer, owner: TimerOwner): void {
+    this.runEvent(() => owner.timerExpired(timer));
+  }
+
+  protected override runEvent(handle: () => void): void {
+    super.runEvent(() => {
+      slot.handle = handle;
+      script.runInContext(slot, { timeout: WatchedBoard.eventLimitMilliseconds });
+    });
+  }
+}
