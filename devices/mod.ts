@@ -3,4 +3,6 @@ import type { Device } from "../bus/device.ts";
 export type Catalogue = Readonly<Record<string, () => Promise<{ readonly device: Device }>>>;
 
 /** Every kind of device. Each loads on demand, so that none pays for another's libraries. */
-export const DEVICES: Catalogue = {};
+export const DEVICES: Catalogue = {
+  sdc: () => import("./sdc/mod.ts"),
+};
