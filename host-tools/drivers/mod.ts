@@ -1,4 +1,6 @@
 import type { Driver } from "./driver.ts";
 
 /** Each device's driver, loaded on demand. */
-export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: Driver }>>> = {};
+export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: Driver }>>> = {
+  sdc: () => import("./sdc/mod.ts"),
+};
