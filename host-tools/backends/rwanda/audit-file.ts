@@ -19,7 +19,10 @@ import { Failure } from "../../../firmware/errors.ts";
 import { type Format, matching, oneOf, TEXT } from "../../../firmware/fields.ts";
 import { quote } from "../../../firmware/suggest.ts";
 
-export const MAX_AUDIT_BYTES = 64 * 1024 * 1024;
+const MAX_AUDIT_BYTES = 64 * 1024 * 1024;
+const BATCH_CHARACTERS = 256 * 1024;
+/** In effect, the limit on one receipt with its journal text. */
+const MAX_BATCH_CHARACTERS = 8 * 1024 * 1024;
 const BLOCK_BYTES = 16;
 const OPENING = /^\s*<(\?xml|report|!DOCTYPE)/;
 const CLOSING = "</report>";
@@ -57,17 +60,52 @@ export interface Audit {
 
 /** Throws a `Failure` that says what is wrong with the file. */
 export function openAudit(key: Uint8Array, file: Uint8Array): Audit {
-  const root = parseXml(decrypt(key, file), MAX_AUDIT_BYTES);
-  if (root instanceof Malformed) throw new Failure(root.reason);
-  const report = new Section(root, "the report");
-  const status = report.child("status");
+  let status: Section | undefined;
+  const receipts: AuditedReceipt[] = [];
+  const zReports: DaySummary[] = [];
+  for (const element of elementsOf(decrypt(key, file))) {
+    const numbered = ({ length }: unknown[]): Section =>
+      new Section(element, `<${element.name}> ${length + 1}`);
+    if (element.name === "status") status ??= new Section(element, "<status>");
+    if (element.name === "rcpt") receipts.push(readReceipt(numbered(receipts)));
+    if (element.name === "zr") zReports.push(readZReport(numbered(zReports)));
+  }
+  if (status === undefined) throw new Failure("the report has no <status>");
   return {
     serial: status.value("ssn", SERIAL),
     tin: status.value("tin", TIN),
     taskId: status.value("tid", TEXT, ""),
-    receipts: report.each("rcpt", readReceipt),
-    zReports: report.each("zr", readZReport),
+    receipts,
+    zReports,
   };
+}
+
+/** The report's children, parsed a batch at a time: a tree takes 40 times the room of its text. */
+function* elementsOf(xml: string): Generator<XmlElement> {
+  for (let start = 0, linesBefore = 0; start < xml.length;) {
+    const end = endOfBatch(xml, start);
+    const batch = xml.slice(start, end);
+    // The line feeds keep the line numbers in a refusal true.
+    const opening = start === 0 ? "" : `<report>${"\n".repeat(linesBefore)}`;
+    const root = parseXml(
+      opening + batch + (end < xml.length ? CLOSING : ""),
+      MAX_BATCH_CHARACTERS,
+    );
+    if (root instanceof Malformed) throw new Failure(root.reason);
+    yield* root.children;
+    linesBefore += batch.split("\n").length - 1;
+    start = end;
+  }
+}
+
+/** The first end of a receipt or Z report past a batch's size, other than in a comment or CDATA. */
+function endOfBatch(xml: string, start: number): number {
+  const marks = /<!\[CDATA\[.*?(?:\]\]>|$)|<!--.*?(?:-->|$)|<\/(rcpt|zr)>/gs;
+  marks.lastIndex = start;
+  for (let mark; (mark = marks.exec(xml));) {
+    if (mark[1] && marks.lastIndex > start + BATCH_CHARACTERS) return marks.lastIndex;
+  }
+  return xml.length;
 }
 
 /** The specification names no padding, so whatever fills the last block is dropped. */
@@ -146,11 +184,6 @@ class Section {
     const child = childNamed(this.element, name);
     if (child === undefined) throw new Failure(`${this.place} has no <${name}>`);
     return new Section(child, `<${name}> of ${this.place}`);
-  }
-
-  each<Item>(name: string, read: (section: Section) => Item): Item[] {
-    return this.element.children.filter((child) => child.name === name)
-      .map((child, index) => read(new Section(child, `<${name}> ${index + 1}`)));
   }
 
   value<Value>(name: string, format: Format<Value>, ifAbsent?: string): Value {

@@ -144,3 +144,19 @@ Deno.test("a bad task or method is refused", async () => {
   assert.equal(server.request("GET", "/report").status, 405);
   assert.equal(server.request("DELETE", "/tasks").status, 405);
 });
+
+Deno.test("a long audit is read whole, and a fault late in it is still placed", async () => {
+  const server = await authority();
+  const xml = reportXml(history(Array(1000).fill("TS").join(" ")))
+    .replaceAll("<txt>", "<txt><![CDATA[</rcpt>]]>");
+  await server.post(encrypt(xml));
+  assert.match(server.named("audit")[0].text, /1000 receipts, .* 0 findings/);
+  const { message } = await server.post(encrypt(xml.replace("<rrn>999</rrn>", "<rrn>999")));
+  assert.match(message, /broken at line 1002/);
+});
+
+Deno.test("one outsized receipt is refused", async () => {
+  const server = await authority();
+  const xml = reportXml(history("NS")).replace("<txt>", `<txt>${"x".repeat(8 << 20)}`);
+  assert.match((await server.post(encrypt(xml))).message, /over 8388608 characters/);
+});
