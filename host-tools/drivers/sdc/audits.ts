@@ -57,22 +57,24 @@ const remoteAudit = defineOperation({
   async run(session, { rurl, taskpat, taskid, tasksd, tasked }) {
     const simulation = session.simulation();
     const till = new Till(session.port);
-    if (rurl) await till.writeParameter("rurl", rurl);
-    else if (!await till.readParameter("rurl")) {
-      throw new UsageError("the SDC has no server to report to: give rurl=URL");
-    }
-    await till.writeParameter("taskid", taskid);
-    await till.writeParameter("tasksd", WIRE_TIME.format(tasksd));
+    const server = rurl || await till.readParameter("rurl");
+    if (!server) throw new UsageError("the SDC has no server to report to: give rurl=URL");
     const end = tasked === undefined ? await till.dateAndTime() : WIRE_TIME.format(tasked);
-    await till.writeParameter("tasked", end);
-    return await awaitReports(simulation, () => till.writeParameter("taskpat", taskpat));
+    // With a server to talk to, the device would act on each half-written task.
+    const parameters = { rurl: "", taskid, tasksd: WIRE_TIME.format(tasksd), tasked: end, taskpat };
+    for (const [name, value] of Object.entries(parameters)) await till.writeParameter(name, value);
+    return await awaitReports(simulation, () => till.writeParameter("rurl", server));
   },
 });
 
 const sms = defineOperation({
   summary: "give the SDC a task by SMS, and wait for it to report",
   parameters: {
-    from: { summary: "the sender: one of sms1, sms2 and sms3", format: PARAMETERS.sms1.format },
+    from: {
+      summary: "the sender, to be checked against sms1 to sms3",
+      format: PARAMETERS.sms1.format,
+      default: "",
+    },
     text: { summary: "the task's six rows", format: TEXT },
   },
   run(session, { from, text }) {
@@ -87,6 +89,8 @@ async function awaitReports(
   simulation: Simulation,
   start: () => unknown,
 ): Promise<{ url: string; reports: number; bytes: number }> {
+  // A device checks in with its server at power-on, which is not the report that is meant here.
+  await simulation.advance(QUIET_MILLISECONDS);
   const posted = { url: "", reports: 0, bytes: 0 };
   let problem: string | undefined = "the SDC sent nothing";
   await watch<RequestHead, ResponseHead>(simulation, "uplink", {

@@ -32,7 +32,11 @@ const SALE_FIELDS = {
   },
   refund: { summary: "pay the items back", format: BOOLEAN, default: "false" },
   original: { summary: "the receipt that a refund is for", format: RECEIPT_NUMBER, optional: true },
-  number: { summary: "the till's number for the receipt", format: RECEIPT_NUMBER, default: "1" },
+  number: {
+    summary: "the till's number for the receipt (1 unless given)",
+    format: RECEIPT_NUMBER,
+    optional: true,
+  },
   time: {
     summary: "the till's date and time (now, in Rwanda time, unless given)",
     format: WIRE_TIME,
@@ -62,7 +66,7 @@ export const sell = defineOperation({
     const till = new Till(session.port);
     const selling = values.resume ? till.resume(sale) : till.sell(sale);
     const { data, stamp, lines } = await selling.catch((error) => {
-      throw withAdvice(error, sale);
+      throw values.number === undefined ? error : withAdvice(error, sale);
     });
     return {
       number: data.number,
@@ -78,14 +82,14 @@ export const sell = defineOperation({
 });
 
 function saleOf(values: ValuesOf<typeof SALE_FIELDS>, now: number): Sale {
-  const { items = SAMPLE_ITEMS, type, refund, time, "client-tin": clientTin } = values;
+  const { items = SAMPLE_ITEMS, number = 1, type, refund, time, "client-tin": clientTin } = values;
   const label = LABELS.find((label) => label === TYPE_LETTERS[type] + (refund ? "R" : "S"));
   if (label === undefined) throw new UsageError("a pro forma cannot be a refund");
   if (values.original !== undefined && !refund) throw new UsageError("original needs refund=true");
-  if (values.resume && time === undefined) {
-    throw new UsageError("resume needs the time of the first attempt, which the signature covers");
+  if (values.resume && (values.number === undefined || time === undefined)) {
+    throw new UsageError("resume needs the number and the time of the first attempt");
   }
-  return { ...values, label, clientTin, time: time ?? now, items: parseItems(items) };
+  return { ...values, label, number, clientTin, time: time ?? now, items: parseItems(items) };
 }
 
 function withAdvice(error: unknown, { time }: Sale): unknown {

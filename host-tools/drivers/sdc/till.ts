@@ -71,7 +71,8 @@ export class Till {
 
   /**
    * Finishes a sale that an outage cut short. The SDC may have signed it just before the line went
-   * dead, so it is registered only if it is not the SDC's last receipt already.
+   * dead, so it is registered only if it is not the SDC's last receipt already. All that the SDC
+   * tells of that receipt is its number and label, so the sale before must have another number.
    */
   async resume(sale: Sale): Promise<PrintedReceipt> {
     const stamp = await this.stamp(sale.number).catch((error) => {
@@ -164,7 +165,13 @@ export class Till {
   /** Only normal receipts go in the journal (5.6 of the CIS part). */
   private async finish(sale: Sale, data: ReceiptData, stamp: Stamp): Promise<PrintedReceipt> {
     const lines = printout(sale, { data, stamp });
-    if (data.type === "N") await this.journal(lines);
+    try {
+      if (data.type === "N") await this.journal(lines);
+    } catch (error) {
+      // The sale is signed and counted by now, so its buyer gets the receipt all the same.
+      if (!(error instanceof Refused)) throw error;
+      this.warning = error.message;
+    }
     return { data, stamp, lines };
   }
 
