@@ -34,12 +34,16 @@ class Tally extends Machine {
         this.count();
         throw new Error("deliberate");
       case "~":
-        while (true);
+        return this.spin();
       case "z":
         return new Deno.Command("sleep", { args: ["3"] }).outputSync();
       default:
         return this.send(byte);
     }
+  }
+
+  spin() {
+    while (true);
   }
 
   timerExpired() {
