@@ -34,8 +34,11 @@ async function simulate(
   const options = targetOptions(given);
   using target = await openTarget(given.operands[0], options);
   await using simulation = await Simulation.start(target.device, { ...options, ...target });
-  simulation.board.observers.add({ note: (text) => complain(`note: ${text}`) });
-  // A full disk says more than the error code that the device made of it.
+  // A full disk says more than the notes and the error code that the device makes of it. A note
+  // waits for its event to end, since only then is it known whether the event could be stored.
+  simulation.board.observers.add({
+    note: (text) => queueMicrotask(() => simulation.faults.length > 0 || complain(`note: ${text}`)),
+  });
   await work(simulation).catch((error) => simulation.faults.push(error));
   if (simulation.faults.length > 0) throw simulation.faults[0];
 }
