@@ -13,9 +13,15 @@ export interface Vault<Medium extends StorageReader = StorageReader> {
   readonly key: Uint8Array;
 }
 
+/** Turns an entry into what is stored as JSON, and back. */
+interface Packing<Entry> {
+  pack(entry: Entry): unknown;
+  unpack(stored: unknown): Entry;
+}
+
 /** Names a log of encrypted records, and their type. */
 export class SealedLog<Entry> {
-  constructor(readonly name: string) {
+  constructor(readonly name: string, private readonly packing?: Packing<Entry>) {
     Object.freeze(this);
   }
 
@@ -27,11 +33,12 @@ export class SealedLog<Entry> {
     const name = `record ${position + 1} of the ${this.name}`;
     const sealed = storage.record(this.name, position);
     if (sealed === undefined) throw new StorageError("damaged", `stored ${name} is missing`);
-    return unseal(key, sealed, name);
+    const stored = unseal(key, sealed, name);
+    return this.packing ? this.packing.unpack(stored) : stored as Entry;
   }
 
   append({ storage, key }: Vault<Storage>, entry: Entry): void {
-    storage.append(this.name, seal(key, entry));
+    storage.append(this.name, seal(key, this.packing ? this.packing.pack(entry) : entry));
   }
 }
 
@@ -40,8 +47,44 @@ export interface JournalEntry extends Receipt {
   readonly firstLine: number;
 }
 
+/** The order of a stored receipt's values. Images depend on it, so only ever add at the end. */
+const DATA_FIELDS = [
+  "type",
+  "transaction",
+  "mrc",
+  "tin",
+  "clientTin",
+  "time",
+  "number",
+  "rates",
+  "amounts",
+  "taxes",
+] as const;
+const STAMP_FIELDS = [
+  "serial",
+  "typeCounter",
+  "totalCounter",
+  "label",
+  "time",
+  "signature",
+  "internalData",
+] as const;
+
+/** Without its field names a receipt is half the size, and quicker to commit. */
+const RECEIPT_PACKING: Packing<JournalEntry> = {
+  pack: ({ data, stamp, firstLine }) => [
+    DATA_FIELDS.map((name) => data[name]),
+    STAMP_FIELDS.map((name) => stamp[name]),
+    firstLine,
+  ],
+  unpack(stored) {
+    const [data, stamp, firstLine] = stored as [unknown[], unknown[], number];
+    return { data: named(DATA_FIELDS, data), stamp: named(STAMP_FIELDS, stamp), firstLine };
+  },
+};
+
 /** A receipt's position is its total counter less one. */
-export const RECEIPTS = new SealedLog<JournalEntry>("receipts");
+export const RECEIPTS = new SealedLog("receipts", RECEIPT_PACKING);
 export const LINES = new SealedLog<string>("lines");
 export const Z_REPORTS = new SealedLog<ZReport>("z-reports");
 
@@ -67,4 +110,11 @@ export function unseal<Value>(key: Uint8Array, sealed: Uint8Array, name: string)
   } catch {
     throw new StorageError("damaged", `stored ${name} is damaged`);
   }
+}
+
+/** JSON has kept an absent value as null. */
+function named<Fields>(names: readonly (keyof Fields)[], values: readonly unknown[]): Fields {
+  return Object.fromEntries(
+    names.map((name, index) => [name, values[index] ?? undefined]),
+  ) as Fields;
 }

@@ -5,7 +5,7 @@ import { hmac } from "@noble/hashes/hmac.js";
 import { sha1 } from "@noble/hashes/legacy.js";
 import { base32nopad } from "@scure/base";
 import { formatDecimal } from "../../firmware/codec/decimal.ts";
-import { encodeLatin1 } from "../../firmware/codec/text.ts";
+import { encodeUtf8 } from "../../firmware/codec/text.ts";
 import { COMPACT_TIME, labelOf, type ReceiptData, type Stamp } from "./receipt.ts";
 
 export const KEY_BYTES = 32;
@@ -42,7 +42,7 @@ const INTERNAL_FIELDS = [
   ["totalCounter", 4],
 ] as const;
 
-/** The 241 characters of 11.3. */
+/** The 241 ASCII characters of 11.3. */
 export function signatureInput(data: ReceiptData, stamp: SignedStamp): string {
   const amount = (value: number, width: number) => column(formatDecimal(value, 2, ","), width);
   return [
@@ -63,7 +63,7 @@ export function signatureInput(data: ReceiptData, stamp: SignedStamp): string {
 }
 
 export function signReceipt(shakey: Uint8Array, data: ReceiptData, stamp: SignedStamp): string {
-  const hash = hmac(sha1, shakey, encodeLatin1(signatureInput(data, stamp)));
+  const hash = hmac(sha1, shakey, encodeUtf8(signatureInput(data, stamp)));
   return base32nopad.encode(hash.subarray(0, SIGNATURE_BYTES));
 }
 
