@@ -1,9 +1,9 @@
 /** The internal data of section 4: receipts, their text and Z reports, encrypted one by one. */
 
-import { ecb } from "@noble/ciphers/aes.js";
 import { decodeStored, encodeStored } from "../../firmware/cell.ts";
 import { StorageError } from "../../firmware/errors.ts";
 import type { Storage, StorageReader } from "../../firmware/storage.ts";
+import { ecb } from "./cipher.ts";
 import type { Receipt, ReceiptWithText } from "./receipt.ts";
 import type { ZReport } from "./totals.ts";
 

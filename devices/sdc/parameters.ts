@@ -1,10 +1,10 @@
 /** Reading and writing the parameters of 19.11, and the activation that locks some of them. */
 
-import { ecb } from "@noble/ciphers/aes.js";
 import { formatDecimal } from "../../firmware/codec/decimal.ts";
 import { formatHex } from "../../firmware/codec/hex.ts";
 import type { Setting } from "../../firmware/settings.ts";
 import { quote } from "../../firmware/suggest.ts";
+import { ecb } from "./cipher.ts";
 import { checkParts } from "./health.ts";
 import type { Memory } from "./memory.ts";
 import { ErrorCode, Refusal } from "./protocol.ts";

@@ -3,10 +3,10 @@
  * `REPORT_TAIL`. The file is that text under AES-256 in ECB mode, padded as in PKCS #7.
  */
 
-import { ecb } from "@noble/ciphers/aes.js";
 import { formatDecimal, sum } from "../../firmware/codec/decimal.ts";
 import { decodeLatin1, encodeLatin1 } from "../../firmware/codec/text.ts";
 import { formatXml, type XmlContent } from "../../firmware/codec/xml.ts";
+import { ecb } from "./cipher.ts";
 import { HARDWARE_VERSION, SOFTWARE_VERSION } from "./protocol.ts";
 import {
   AUDIT_DATE,

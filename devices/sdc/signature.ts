@@ -1,11 +1,11 @@
 /** The two proofs printed on a receipt: its signature (11) and the SDC's internal data (10). */
 
-import { ecb } from "@noble/ciphers/aes.js";
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha1 } from "@noble/hashes/legacy.js";
-import { base32nopad } from "@scure/base";
+import defer * as base from "@scure/base";
 import { formatDecimal } from "../../firmware/codec/decimal.ts";
 import { encodeUtf8 } from "../../firmware/codec/text.ts";
+import { ecb } from "./cipher.ts";
 import { COMPACT_TIME, labelOf, type ReceiptData, type Stamp } from "./receipt.ts";
 
 export const KEY_BYTES = 32;
@@ -64,7 +64,7 @@ export function signatureInput(data: ReceiptData, stamp: SignedStamp): string {
 
 export function signReceipt(shakey: Uint8Array, data: ReceiptData, stamp: SignedStamp): string {
   const hash = hmac(sha1, shakey, encodeUtf8(signatureInput(data, stamp)));
-  return base32nopad.encode(hash.subarray(0, SIGNATURE_BYTES));
+  return base.base32nopad.encode(hash.subarray(0, SIGNATURE_BYTES));
 }
 
 export function fitsInternalData(data: InternalData): boolean {
@@ -76,13 +76,13 @@ export function encryptInternalData(intkey: Uint8Array, data: InternalData): str
     data[name].toString(16).padStart(2 * bytes, "0")
   );
   const block = Uint8Array.fromHex(digits.join(""));
-  return base32nopad.encode(ecb(intkey, { disablePadding: true }).encrypt(block));
+  return base.base32nopad.encode(ecb(intkey, { disablePadding: true }).encrypt(block));
 }
 
 /** Gives undefined for text of the wrong form. A wrong key gives wrong numbers. */
 export function decryptInternalData(intkey: Uint8Array, text: string): InternalData | undefined {
   if (!INTERNAL_DATA_TEXT.test(text)) return undefined;
-  const block = [...ecb(intkey, { disablePadding: true }).decrypt(base32nopad.decode(text))];
+  const block = [...ecb(intkey, { disablePadding: true }).decrypt(base.base32nopad.decode(text))];
   const [salesTax, refundTax, zReports, totalCounter] = INTERNAL_FIELDS.map(([, bytes]) =>
     block.splice(0, bytes).reduce((value, byte) => value * 256 + byte)
   );

@@ -87,9 +87,14 @@ export function addToDay(day: DayTally | undefined, { data, stamp }: Receipt): D
 
 /** Whether every sum is still small enough to be exact. */
 export function isExact(totals: Totals, day: DayTally): boolean {
-  const turnovers = Object.values(day.byType).flatMap(({ sales, refunds }) => [sales, refunds]);
-  const daily = turnovers.flatMap(({ amounts, tax }) => [sum(amounts), tax]);
-  return [totals.sales, totals.refunds, ...daily].every(Number.isSafeInteger);
+  return Number.isSafeInteger(totals.sales) && Number.isSafeInteger(totals.refunds) &&
+    Object.values(day.byType).every(({ sales, refunds }) =>
+      isExactTurnover(sales) && isExactTurnover(refunds)
+    );
+}
+
+function isExactTurnover({ amounts, tax }: Turnover): boolean {
+  return Number.isSafeInteger(sum(amounts)) && Number.isSafeInteger(tax);
 }
 
 function addToTurnover({ amounts, tax }: Turnover, data: ReceiptData): Turnover {

@@ -1,6 +1,7 @@
 /** XML as protocols use it: elements, attributes and text, with no DTD. */
 
-import { XMLParser, XMLValidator } from "fast-xml-parser";
+// Deferred: the parser is slow to set up, and a device may run for good without reading any XML.
+import defer * as library from "fast-xml-parser";
 import { Malformed } from "./malformed.ts";
 
 const DEFAULT_MAX_CHARACTERS = 1024 * 1024;
@@ -34,7 +35,7 @@ export function parseXml(
   if (/<!(DOCTYPE|ENTITY)/i.test(source)) {
     return new Malformed("the XML declares a DOCTYPE or an entity");
   }
-  const verdict = XMLValidator.validate(source);
+  const verdict = library.XMLValidator.validate(source);
   if (verdict !== true) {
     return new Malformed(`the XML is broken at line ${verdict.err.line}: ${verdict.err.msg}`);
   }
@@ -77,8 +78,8 @@ export function formatXml(content: XmlContent): string {
   return xml;
 }
 
-function createParser(): XMLParser {
-  return new XMLParser({
+function createParser(): library.XMLParser {
+  return new library.XMLParser({
     preserveOrder: true,
     ignoreAttributes: false,
     attributeNamePrefix: "",

@@ -130,9 +130,11 @@ export class Image implements Medium, Disposable {
 
   apply(changes: Changes): void {
     try {
-      this.statement("begin").run();
+      // One statement is a transaction by itself.
+      const several = !this.isOneAppend(changes);
+      if (several) this.statement("begin").run();
       this.store(changes);
-      this.statement("commit").run();
+      if (several) this.statement("commit").run();
     } catch (error) {
       if (this.database.isTransaction) this.database.exec("ROLLBACK");
       throw explain(this.path, "write", error);
@@ -142,6 +144,12 @@ export class Image implements Medium, Disposable {
 
   [Symbol.dispose](): void {
     if (Image.openFiles.delete(this.realPath)) this.database.close();
+  }
+
+  private isOneAppend({ values, logs }: Changes): boolean {
+    if (values.size > 0 || logs.size !== 1) return false;
+    const [[log, { first, appended }]] = logs;
+    return appended.length === 1 && first === this.span(log).first;
   }
 
   private store({ values, logs }: Changes): void {
