@@ -1,3 +1,4 @@
+import { parseArgs } from "node:util";
 import { UsageError } from "../../firmware/errors.ts";
 import { type Format, parseAs } from "../../firmware/fields.ts";
 import { chooseName, quote } from "../../firmware/suggest.ts";
@@ -58,16 +59,13 @@ export function usageOf(name: string, { operands, wrapsProgram }: Command): stri
   return ["solderless", name, ...operands, "[OPTION]...", ...program].join(" ");
 }
 
-/** By hand, since importing `node:util` for its parser would slow the start of every command. */
 export function parseArguments(name: string, command: Command, args: string[]): Arguments | "help" {
   const options = { ...command.options, ...COMMON_OPTIONS };
   const given = new Arguments();
-  const words = [...args];
-  for (let word = words.shift(); word !== undefined; word = words.shift()) {
-    if (word === "--" && command.wrapsProgram) given.program = words.splice(0);
-    else if (word === "--") given.operands.push(...words.splice(0));
-    else if (/^-./s.test(word)) takeOption(given, options, word, words);
-    else given.operands.push(word);
+  for (const token of tokenize(args, options)) {
+    if (token.kind === "positional") (given.program ?? given.operands).push(token.value);
+    else if (token.kind === "option") addOption(given, options, token.rawName, token.value);
+    else if (command.wrapsProgram) given.program = [];
   }
   if (given.has("help")) return "help";
   if (given.program?.length === 0) throw new UsageError("a command must follow --");
@@ -75,19 +73,28 @@ export function parseArguments(name: string, command: Command, args: string[]): 
   return given;
 }
 
-/** A value follows `=`, or is taken from the front of `rest`. */
-function takeOption(
+/** Not strict, because our own messages can suggest the option that was meant. */
+function tokenize(
+  args: string[],
+  options: Command["options"],
+): NonNullable<ReturnType<typeof parseArgs>["tokens"]> {
+  const types = Object.entries(options).map((
+    [name, { value }],
+  ) => [name, { type: value ? "string" : "boolean" }]);
+  return parseArgs({ args, options: Object.fromEntries(types), strict: false, tokens: true })
+    .tokens;
+}
+
+function addOption(
   given: Arguments,
   options: Command["options"],
-  word: string,
-  rest: string[],
+  typed: string,
+  value: string | undefined,
 ): void {
-  const [, typed = word, attached] = /^(--[^=]+)=(.*)$/s.exec(word) ?? [];
   const flags = Object.keys(options).map((name) => `--${name}`);
   const flag = chooseName("option", typed === "-h" ? "--help" : typed, flags);
   const name = flag.slice("--".length);
   const option = options[name];
-  const value: string | undefined = attached ?? (option.value ? rest.shift() : undefined);
   if (option.value && (value === undefined || value.startsWith("--"))) {
     throw new UsageError(`${flag} needs a value: ${flag} ${option.value}`);
   }

@@ -38,7 +38,8 @@ Deno.test("a running image and a port in use are refused, and the first run goes
 Deno.test("a full disk gets one line, and costs no receipt", async () => {
   using folder = scratch();
   const image = folder.file("shop.img");
-  const cramped = (...args) => execute("sh", ["-c", 'ulimit -f 8; exec "$@"', "sh", CLI, ...args]);
+  const cramped = (...args) =>
+    execute("sh", ["-c", 'trap "" XFSZ; ulimit -f 8; exec "$@"', "sh", CLI, ...args]);
   await solderlessJson("create", "sdc", image);
   await solderlessJson("call", image, "sell");
   const before = await solderlessJson("inspect", image);
