@@ -12,7 +12,7 @@ export type StateOf<Declared> = Declared extends Chart<infer State> ? State : ne
 /** Declares a chart. A machine starts in the first state listed. */
 export function defineChart<const State extends string>(
   name: string,
-  transitions: Record<State, readonly NoInfer<State>[]>,
+  transitions: Readonly<Record<State, readonly NoInfer<State>[]>>,
 ): Chart<State> {
   const [initial] = Object.keys(transitions) as State[];
   return Object.freeze({ name, initial, transitions });
