@@ -11,6 +11,8 @@ import type { Direction } from "./wire.ts";
 export interface Decoded {
   readonly layer: string;
   readonly text: string;
+  /** It only carries a higher layer along, so a log for people can leave it out. */
+  readonly routine?: boolean;
 }
 
 /** Follows one connector's traffic, which may arrive in any pieces. It never throws. */
@@ -21,6 +23,8 @@ export interface Connector {
   readonly name: string;
   readonly link: string;
   createDecoder(): Decoder;
+  /** For what a driver writes and reads, on a link where that is not the frames of the wire. */
+  readonly decodeMessage?: Decoder;
 }
 
 /** The connector that the device's driver and its natural attachment use. */

@@ -14,11 +14,15 @@ export interface Tap {
   ): void;
 }
 
+/** Gets each frame before the tap does. It may change the bytes, and says whether they arrive. */
+export type Interference = (direction: Direction, connector: number, frame: Uint8Array) => boolean;
+
 /**
  * Carries frames between a device's connectors and the host's end of each. One frame is delivered
  * at a time: an end may answer from inside its `receive`, and the answer waits its turn.
  */
 export class Wire {
+  interference: Interference | undefined;
   private readonly inbound = new FrameQueue();
   private readonly outbound = new FrameQueue();
   private readonly hostEnds: (FrameSink | undefined)[] = [];
@@ -28,13 +32,19 @@ export class Wire {
 
   constructor(device: FrameSink, tap: Tap) {
     this.toDevice = {
-      receive(connector, bytes, offset, length) {
+      receive: (connector, bytes, offset, length) => {
+        if (
+          this.interference?.("in", connector, bytes.subarray(offset, offset + length)) === false
+        ) return;
         tap.frame("in", connector, bytes, offset, length);
         device.receive(connector, bytes, offset, length);
       },
     };
     this.toHost = {
       receive: (connector, bytes, offset, length) => {
+        if (
+          this.interference?.("out", connector, bytes.subarray(offset, offset + length)) === false
+        ) return;
         tap.frame("out", connector, bytes, offset, length);
         this.hostEnds[connector]?.receive(connector, bytes, offset, length);
       },
