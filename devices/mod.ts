@@ -5,4 +5,5 @@ export type Catalogue = Readonly<Record<string, () => Promise<{ readonly device:
 /** Every kind of device. Each loads on demand, so that none pays for another's libraries. */
 export const DEVICES: Catalogue = {
   sdc: () => import("./sdc/mod.ts"),
+  "apdu-test": () => import("./apdu-test/mod.ts"),
 };

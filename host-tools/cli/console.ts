@@ -10,6 +10,8 @@ const CONTROLS: Readonly<Record<string, (name: string, text: string) => Control>
   press: (button) => ({ type: "press", button }),
   signal: (name, text) => ({ type: "signal", name, text: text.replaceAll("\\n", "\n") }),
   power: (state) => ({ type: "power", on: parseAs("power", oneOf("on", "off"), state) === "on" }),
+  insert: () => ({ type: "power", on: true }),
+  remove: () => ({ type: "power", on: false }),
 };
 
 /** Lets a person handle the device by typing. A line that cannot be obeyed is only reported. */

@@ -69,6 +69,7 @@ function introduce({ id, info, handovers }: RunningDevice): string {
 function describe(event: DeviceEvent): string | undefined {
   switch (event.event) {
     case "traffic":
+      if (event.routine) return undefined;
       return `${event.connector} ${event.direction === "in" ? ">" : "<"} ${event.text}`;
     case "note":
       return `note: ${event.text}`;

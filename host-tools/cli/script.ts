@@ -4,16 +4,36 @@ import { quote } from "../../firmware/suggest.ts";
 
 export interface ScriptLine {
   readonly line: number;
-  readonly bytes: Uint8Array;
+  readonly request: Uint8Array | "reset";
 }
 
-/** One frame a line, in hex. `#` starts a comment. All is checked before anything is sent. */
+/**
+ * The format of pcsc-tools' `scriptor`: a frame a line in hex, `reset` or `exit`. `#` starts a
+ * comment, and a backslash continues a line. All is checked before anything is sent.
+ */
 export function parseScript(text: string, path: string): ScriptLine[] {
-  return text.split("\n").flatMap((whole, index) => {
-    const content = whole.replace(/#.*/, "").trim();
-    if (content === "") return [];
-    const bytes = parseHex(content);
-    if (bytes !== undefined) return [{ line: index + 1, bytes }];
-    throw new UsageError(`${path}, line ${index + 1}: ${quote(content)} is not whole bytes in hex`);
-  });
+  const script: ScriptLine[] = [];
+  for (const { line, content } of logicalLines(text)) {
+    if (/^exit$/i.test(content)) break;
+    const request = /^reset$/i.test(content) ? "reset" : parseHex(content);
+    if (request === undefined) {
+      throw new UsageError(`${path}, line ${line}: ${quote(content)} is not whole bytes in hex`);
+    }
+    script.push({ line, request });
+  }
+  return script;
+}
+
+function* logicalLines(text: string): Generator<{ line: number; content: string }> {
+  let content = "";
+  let line = 0;
+  for (const [index, whole] of text.split("\n").entries()) {
+    const part = whole.replace(/#.*/, "").trim();
+    if (content === "") line = index + 1;
+    content += part.replace(/\\$/, " ");
+    if (part === "" || part.endsWith("\\")) continue;
+    yield { line, content };
+    content = "";
+  }
+  if (content.trim() !== "") yield { line, content };
 }

@@ -10,6 +10,8 @@ export interface Port {
    * Gives undefined after that long a silence, and throws a `Failure` once the port is gone.
    */
   read(timeoutMilliseconds: number): Promise<Uint8Array | undefined>;
+  /** Only a card's port has this. It gives the ATR. */
+  reset?(): Promise<Uint8Array>;
 }
 
 /** What an operation works with. */

@@ -3,4 +3,5 @@ import type { Driver } from "./driver.ts";
 /** Each device's driver, loaded on demand. */
 export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: Driver }>>> = {
   sdc: () => import("./sdc/mod.ts"),
+  "apdu-test": () => import("./apdu-test/mod.ts"),
 };

@@ -27,6 +27,16 @@ export const GADGETS: Readonly<Record<string, GadgetEntry>> = {
     summary: "a TCP port",
     load: () => import("./tcp.ts"),
   },
+  vpcd: {
+    usage: "vpcd[:PORT]",
+    summary: "a PC/SC reader, through vsmartcard's vpcd (port 35963 unless given)",
+    load: () => import("./vpcd.ts"),
+  },
+  "ccid-serial": {
+    usage: "ccid-serial[:LINK]",
+    summary: "a serial CCID reader on a pseudo-terminal, for the host's own T=1 stack",
+    load: () => import("./ccid-serial.ts"),
+  },
   sd: {
     usage: "sd:FOLDER",
     summary: "a folder that stands for the SD card",

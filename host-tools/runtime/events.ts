@@ -1,9 +1,10 @@
 import type { Board } from "../../bus/board.ts";
+import type { Decoded } from "../../bus/device.ts";
 import type { Direction } from "../../bus/wire.ts";
 import { messageOf } from "../../firmware/errors.ts";
 
 export type Happening =
-  | { event: "traffic"; connector: string; direction: Direction; layer: string; text: string }
+  | { event: "traffic"; connector: string; direction: Direction } & Decoded
   | { event: "note"; text: string }
   | { event: "panel"; screen: readonly string[]; leds: Record<string, boolean> }
   | { event: "power"; on: boolean }

@@ -62,6 +62,7 @@ export class Station {
   }
 
   async close(): Promise<void> {
+    this.board.clock.catchUp();
     this.board.powerOff();
     for (const attachment of this.attachments.splice(0).reverse()) await attachment.close();
     await Promise.all(this.pending);

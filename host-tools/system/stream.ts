@@ -1,3 +1,5 @@
+import { concatenate } from "../../firmware/codec/bytes.ts";
+
 /** A two-way stream of bytes: a socket, a pseudo-terminal or a serial port. */
 export interface Stream {
   /** Gives null at the end. One read at a time. */
@@ -44,14 +46,4 @@ export async function readLimited(
     chunks.push(chunk);
   }
   return concatenate(chunks);
-}
-
-export function concatenate(chunks: readonly Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-  let offset = 0;
-  for (const chunk of chunks) {
-    whole.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return whole;
 }

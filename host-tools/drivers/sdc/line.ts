@@ -18,7 +18,7 @@ import { Command } from "../../../devices/sdc/protocol.ts";
 import { Malformed } from "../../../firmware/codec/malformed.ts";
 import { Failure, UsageError } from "../../../firmware/errors.ts";
 import { quote } from "../../../firmware/suggest.ts";
-import { concatenate } from "../../system/stream.ts";
+import { concatenate } from "../../../firmware/codec/bytes.ts";
 import type { Port } from "../driver.ts";
 
 export const TIMEOUT_MILLISECONDS = 1000;

@@ -4,7 +4,7 @@ import { poller } from "./poller.ts";
 
 /** A stream on a non-blocking file descriptor. */
 export class DescriptorStream implements Stream {
-  private closed = false;
+  protected closed = false;
 
   constructor(
     readonly descriptor: number,

@@ -1,0 +1,9 @@
+import type { Link } from "../link.ts";
+import { CardReader } from "./reader.ts";
+import { VpcdPort } from "./vpcd.ts";
+
+export const link: Link = {
+  attachments: ["vpcd", "ccid-serial", "tcp"],
+  openEnd: (board) => new CardReader(board),
+  connect: (stream) => new VpcdPort(stream),
+};
