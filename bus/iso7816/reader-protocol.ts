@@ -14,9 +14,11 @@ export const READER_PROTOCOL_CHART = defineChart("reader T=1", {
   /** S(IFS) is out. */
   sizing: ["idle", "resetting", "unready"],
   idle: ["sending", "resetting"],
-  sending: ["receiving", "aborting", "resynchronising", "unready"],
-  receiving: ["idle", "aborting", "resynchronising", "unready"],
+  sending: ["receiving", "aborting", "yielding", "resynchronising", "unready"],
+  receiving: ["idle", "aborting", "yielding", "resynchronising", "unready"],
   aborting: ["idle", "resynchronising", "unready"],
+  /** It has agreed to the card's abort. */
+  yielding: ["resynchronising", "unready"],
   resynchronising: ["sizing", "unready"],
 });
 
@@ -96,6 +98,8 @@ export class ReaderProtocol extends Machine<StateOf<typeof READER_PROTOCOL_CHART
     const { reply } = this.slot;
     const intact = outcome === "intact";
     if (this.state === "resetting") return intact ? this.selectProtocol() : this.resetAgain();
+    // Which blocks count after an abort by the card is unclear, and starting afresh is always safe.
+    if (this.state === "yielding") return this.resynchronise("aborted");
     const isPps = reply.address === PPS_START;
     if (this.state === "selecting") return intact && isPps ? this.startLink() : this.resetAgain();
     if (!intact || isPps || !reply.isValid(MAX_FIELD_SIZE)) {
@@ -170,8 +174,8 @@ export class ReaderProtocol extends Machine<StateOf<typeof READER_PROTOCOL_CHART
 
   private takeRequest({ pcb, value }: Block): void {
     if (pcb & RESPONSE || pcb === Request.resynchronise) return this.retry(Complaint.other);
-    // Which blocks count after an abort by the card is unclear, and starting afresh is always safe.
-    if (pcb === Request.abort || this.abortWanted) return this.resynchronise("aborted");
+    if (pcb === Request.abort) this.enter("yielding");
+    else if (this.abortWanted) return this.resynchronise("aborted");
     if (pcb === Request.fieldSize) this.cardFieldSize = value;
     this.attempts = 1;
     this.outgoing.buildSupervisory(ADDRESS, pcb | RESPONSE, value);
