@@ -139,8 +139,11 @@ export class Pcsc {
   }
 
   /** `state` is "present" or "absent". */
-  async waitFor({ reader }, state) {
-    const signal = AbortSignal.timeout(PATIENCE_MILLISECONDS);
+  async waitFor({ reader }, state, ...reasonsToGiveUp) {
+    const signal = AbortSignal.any([
+      AbortSignal.timeout(PATIENCE_MILLISECONDS),
+      ...reasonsToGiveUp,
+    ]);
     const { code, stderr } = await this.execute(PYTHON, ["-c", WAIT_FOR_CARD, reader, state], {
       signal,
     });
@@ -214,7 +217,11 @@ function startChild(program, args) {
       }
     },
     async stop(signal = "SIGTERM") {
-      if (!ended) child.kill(signal);
+      try {
+        child.kill(signal);
+      } catch {
+        // It has ended by itself.
+      }
       await reading;
       await input.close().catch(() => {});
     },
