@@ -6,4 +6,6 @@ export type Catalogue = Readonly<Record<string, () => Promise<{ readonly device:
 export const DEVICES: Catalogue = {
   sdc: () => import("./sdc/mod.ts"),
   "apdu-test": () => import("./apdu-test/mod.ts"),
+  pki: () => import("./pki/mod.ts"),
+  sam: () => import("./sam/mod.ts"),
 };

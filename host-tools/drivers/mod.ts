@@ -4,4 +4,7 @@ import type { Driver } from "./driver.ts";
 export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: Driver }>>> = {
   sdc: () => import("./sdc/mod.ts"),
   "apdu-test": () => import("./apdu-test/mod.ts"),
+  pki: () => import("./pki/mod.ts"),
+  sam: () => import("./sam/mod.ts"),
+  piv: () => import("./piv/mod.ts"),
 };
