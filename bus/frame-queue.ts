@@ -1,4 +1,4 @@
-import { copyBytes } from "../firmware/buffers.ts";
+import { allocateBytes, copyBytes } from "../firmware/buffers.ts";
 
 /** Enough for all that one event sends on a framed link, so those never make the queue grow. */
 const USUAL_BYTES = 2048;
@@ -14,7 +14,7 @@ export interface FrameSink {
 
 /** Frames waiting their turn, packed end to end in one buffer. */
 export class FrameQueue {
-  private bytes = new Uint8Array(USUAL_BYTES);
+  private bytes = allocateBytes(USUAL_BYTES);
   private head = 0;
   /** Frames between here and the tail are held: they can still be taken back. */
   private released = 0;
@@ -57,13 +57,13 @@ export class FrameQueue {
   }
 
   private grow(): void {
-    const larger = new Uint8Array(Math.max(this.tail, 2 * this.bytes.length));
+    const larger = allocateBytes(Math.max(this.tail, 2 * this.bytes.length));
     larger.set(this.bytes);
     this.bytes = larger;
   }
 
   private rewind(): void {
     this.head = this.released = this.tail = 0;
-    if (this.bytes.length > RETAINED_BYTES) this.bytes = new Uint8Array(USUAL_BYTES);
+    if (this.bytes.length > RETAINED_BYTES) this.bytes = allocateBytes(USUAL_BYTES);
   }
 }

@@ -3,6 +3,21 @@
  * an allocation.
  */
 
+/** A shorter run is done byte by byte sooner than its view is found. */
+const LONG_RUN = 32;
+/** Long runs go two 32-bit words at a time. */
+const STRIDE = 8;
+
+/** Not fields, so that a device's RAM stays plain arrays. They hold no state of their own. */
+const wordViews = new WeakMap<Uint8Array, DataView>();
+
+/** Memory for a hot loop: `copyBytes` and `exclusiveOr` go through it in words. */
+export function allocateBytes(capacity: number): Uint8Array {
+  const bytes = new Uint8Array(capacity);
+  if (capacity >= LONG_RUN) wordViews.set(bytes, new DataView(bytes.buffer));
+  return bytes;
+}
+
 export function copyBytes(
   source: Uint8Array,
   sourceOffset: number,
@@ -10,9 +25,45 @@ export function copyBytes(
   targetOffset: number,
   length: number,
 ): void {
-  for (let index = 0; index < length; index++) {
-    target[targetOffset + index] = source[sourceOffset + index];
+  let index = 0;
+  if (length >= LONG_RUN) {
+    if (length === source.length) return target.set(source, targetOffset);
+    index = copyWords(source, sourceOffset, target, targetOffset, length);
   }
+  for (; index < length; index++) target[targetOffset + index] = source[sourceOffset + index];
+}
+
+/** Says how many bytes it could copy. */
+function copyWords(
+  source: Uint8Array,
+  sourceOffset: number,
+  target: Uint8Array,
+  targetOffset: number,
+  length: number,
+): number {
+  const from = wordViews.get(source);
+  const to = wordViews.get(target);
+  if (from === undefined || to === undefined) return 0;
+  const count = length - length % STRIDE;
+  for (let index = 0; index < count; index += STRIDE) {
+    to.setInt32(targetOffset + index, from.getInt32(sourceOffset + index, true), true);
+    to.setInt32(targetOffset + index + 4, from.getInt32(sourceOffset + index + 4, true), true);
+  }
+  return count;
+}
+
+/** Of the bytes from `start` up to `end`. */
+export function exclusiveOr(bytes: Uint8Array, start: number, end: number): number {
+  const view = end - start >= LONG_RUN ? wordViews.get(bytes) : undefined;
+  let sum = 0;
+  let index = start;
+  if (view !== undefined) {
+    for (; index + STRIDE <= end; index += STRIDE) {
+      sum ^= view.getInt32(index, true) ^ view.getInt32(index + 4, true);
+    }
+  }
+  for (; index < end; index++) sum ^= bytes[index];
+  return (sum ^ sum >> 8 ^ sum >> 16 ^ sum >> 24) & 0xff;
 }
 
 /** A buffer that is filled from the front. Its owner checks `room`: overfilling it is a bug. */
@@ -21,7 +72,7 @@ export class FixedBuffer {
   length = 0;
 
   constructor(capacity: number) {
-    this.bytes = new Uint8Array(capacity);
+    this.bytes = allocateBytes(capacity);
   }
 
   get room(): number {

@@ -4,7 +4,9 @@
  *     NAD PCB LEN information LRC-or-CRC
  */
 
-import { FixedBuffer } from "../../firmware/buffers.ts";
+import { exclusiveOr, FixedBuffer } from "../../firmware/buffers.ts";
+
+export { exclusiveOr };
 
 export const PCB_OFFSET = 1;
 export const LENGTH_OFFSET = 2;
@@ -135,12 +137,6 @@ export class Block extends FixedBuffer {
     if (this.usesCrc) this.pushUint16(crc(this.bytes, this.length));
     else this.push(exclusiveOr(this.bytes, 0, this.length));
   }
-}
-
-export function exclusiveOr(bytes: Uint8Array, start: number, end: number): number {
-  let sum = 0;
-  for (let index = start; index < end; index++) sum ^= bytes[index];
-  return sum;
 }
 
 /** The standard leaves the details to ISO/IEC 13239. These are libccid's: no final inversion. */

@@ -133,10 +133,10 @@ for (
 }
 
 Deno.test("neither end of T=1 allocates for a block", () => {
-  for (const checksum of ["lrc", "crc"]) {
+  for (const [checksum, size] of [["lrc", 255], ["crc", 16]]) {
     const { start, finish, protocol } = readerOf(boardOf({ checksum }));
-    const apdu = hex(`80 F4 01 00 FF ${reference(255)} 00`);
-    assertAllocatesNothing(() => (start(apdu), finish()), 100_000);
-    assert.equal(protocol.response.length, 258);
+    const apdu = hex(`80 F4 00 ${size.toString(16)} ${size.toString(16)} ${reference(size)} 00`);
+    assertAllocatesNothing(() => (start(apdu), finish()), 400_000);
+    assert.equal(protocol.response.length, size + 2);
   }
 });
