@@ -6,6 +6,7 @@ export type Catalogue = Readonly<Record<string, () => Promise<{ readonly device:
 export const DEVICES: Catalogue = {
   sdc: () => import("./sdc/mod.ts"),
   "apdu-test": () => import("./apdu-test/mod.ts"),
+  piv: () => import("./piv/mod.ts"),
   pki: () => import("./pki/mod.ts"),
   sam: () => import("./sam/mod.ts"),
 };
