@@ -49,8 +49,8 @@ export class FrameQueue {
   /** Hands the oldest released frame to `sink`, which may add to the queue meanwhile. */
   deliver(sink: FrameSink): void {
     const { bytes, head } = this;
-    let length = 0;
-    for (let index = 0; index < 4; index++) length |= bytes[head + 1 + index] << (8 * index);
+    const length = bytes[head + 1] | bytes[head + 2] << 8 | bytes[head + 3] << 16 |
+      bytes[head + 4] << 24;
     this.head += HEADER_BYTES + length;
     sink.receive(bytes[head], bytes, head + HEADER_BYTES, length);
     if (this.head === this.tail) this.rewind();

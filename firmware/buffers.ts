@@ -89,8 +89,9 @@ export class FixedBuffer {
 
   /** Appends a 16-bit number, high byte first. */
   pushUint16(value: number): void {
-    this.push(value >> 8);
-    this.push(value);
+    const start = this.claim(2);
+    this.bytes[start] = value >> 8;
+    this.bytes[start + 1] = value;
   }
 
   append(source: Uint8Array, offset = 0, length = source.length - offset): void {
@@ -120,12 +121,15 @@ export class FixedBuffer {
   }
 
   private claim(count: number): number {
-    if (count > this.room) {
-      throw new RangeError(`${count} more bytes overflow a buffer of ${this.bytes.length}`);
-    }
+    if (count > this.room) this.overflow(count);
     const start = this.length;
     this.length += count;
     return start;
+  }
+
+  /** Apart from `claim`, to keep that small enough to inline everywhere. */
+  private overflow(count: number): never {
+    throw new RangeError(`${count} more bytes overflow a buffer of ${this.bytes.length}`);
   }
 }
 

@@ -29,14 +29,15 @@ import { CARD_RECEIVER_CHART, Receiver, type Recipient } from "./receiver.ts";
 export const CARD_PROTOCOL_CHART = defineChart("card T=1", {
   /** Just reset: the only time for a PPS. */
   negotiable: ["idle"],
-  idle: ["receiving", "negotiable"],
+  idle: ["receiving", "working", "negotiable"],
+  /** Part of a chain is here. */
   receiving: ["working", "idle", "negotiable"],
   working: ["extending", "answered", "sending", "idle", "negotiable"],
   /** It has asked for more time. */
   extending: ["working", "idle", "negotiable"],
   sending: ["answered", "idle", "negotiable"],
   /** The last block of a response is out, and the reader may yet ask for it again. */
-  answered: ["receiving", "sending", "idle", "negotiable"],
+  answered: ["receiving", "working", "sending", "idle", "negotiable"],
 });
 
 /** How many block waiting times a slow command asks for. */
@@ -146,14 +147,16 @@ export class CardProtocol extends Machine<StateOf<typeof CARD_PROTOCOL_CHART>>
       return this.refuse(Complaint.other, `an I-block repeats N(S) ${block.sequence}; not run`);
     }
     if (state !== "receiving") {
-      this.enter("receiving");
       command.clear();
       this.commandTooLong = false;
     }
     this.receiveSequence ^= 1;
     this.commandTooLong ||= block.fieldLength > command.room;
     if (!this.commandTooLong) command.append(block.bytes, PROLOGUE_BYTES, block.fieldLength);
-    if (block.more) return this.sendReady(Complaint.none);
+    if (block.more) {
+      this.ensure("receiving");
+      return this.sendReady(Complaint.none);
+    }
 
     this.enter("working");
     this.workLeftMilliseconds = this.workMilliseconds;

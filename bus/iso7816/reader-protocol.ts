@@ -14,7 +14,7 @@ export const READER_PROTOCOL_CHART = defineChart("reader T=1", {
   /** S(IFS) is out. */
   sizing: ["idle", "resetting", "unready"],
   idle: ["sending", "resetting"],
-  sending: ["receiving", "aborting", "yielding", "resynchronising", "unready"],
+  sending: ["idle", "receiving", "aborting", "yielding", "resynchronising", "unready"],
   receiving: ["idle", "aborting", "yielding", "resynchronising", "unready"],
   aborting: ["idle", "resynchronising", "unready"],
   /** It has agreed to the card's abort. */
@@ -146,15 +146,13 @@ export class ReaderProtocol extends Machine<StateOf<typeof READER_PROTOCOL_CHART
   private takeInformation(block: Block): void {
     const early = this.state === "sending" && this.hasMoreToSend();
     if (early || block.sequence !== this.receiveSequence) return this.retry(Complaint.other);
-    if (this.state === "sending") {
-      this.sendSequence ^= 1;
-      this.enter("receiving");
-    }
+    if (this.state === "sending") this.sendSequence ^= 1;
     this.receiveSequence ^= 1;
     if (block.fieldLength > this.response.room) return this.ask("aborting", Request.abort);
     this.response.append(block.bytes, PROLOGUE_BYTES, block.fieldLength);
     if (!block.more) return this.complete("done");
     if (this.abortWanted) return this.ask("aborting", Request.abort);
+    this.ensure("receiving");
     this.attempts = 1;
     this.sendReady(Complaint.none);
   }

@@ -12,7 +12,8 @@ import {
 import { Block, exclusiveOr, MAX_BLOCK_BYTES, PROLOGUE_BYTES } from "./block.ts";
 
 const TRANSITIONS = {
-  quiet: ["gathering"],
+  quiet: ["gathering", "discarding"],
+  /** Part of a block is here. One that comes whole never waits in this state. */
   gathering: ["quiet", "discarding"],
   discarding: ["quiet"],
 } as const;
@@ -62,16 +63,16 @@ export class Receiver extends Machine<StateOf<typeof CARD_RECEIVER_CHART>> imple
 
   receive(bytes: Uint8Array, offset: number, length: number): void {
     const { block } = this;
+    let starting = this.state === "quiet";
     for (const end = offset + length; offset < end && this.state !== "discarding";) {
-      if (this.state === "quiet") {
-        block.clear();
-        this.enter("gathering");
-      }
+      if (starting) block.clear();
       const count = Math.min(this.wholeLength() - block.length, end - offset);
       block.append(bytes, offset, count);
       offset += count;
-      if (block.length === this.wholeLength()) this.check();
+      starting = block.length === this.wholeLength();
+      if (starting) this.check();
     }
+    if (!starting && this.state === "quiet") this.enter("gathering");
     if (this.state !== "quiet") this.timer.start(this.waitMilliseconds);
   }
 
