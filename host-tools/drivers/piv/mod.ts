@@ -1,0 +1,10 @@
+/** A PIV client. It imports nothing from the card's firmware, so that each checks the other. */
+
+import type { Driver } from "../driver.ts";
+import { DATA_OPERATIONS } from "./data-operations.ts";
+import { KEY_OPERATIONS } from "./key-operations.ts";
+import { SECRET_OPERATIONS } from "./secret-operations.ts";
+
+export const driver: Driver = {
+  operations: { ...DATA_OPERATIONS, ...KEY_OPERATIONS, ...SECRET_OPERATIONS },
+};
