@@ -1,7 +1,7 @@
 /** A TCP client for Linux that acknowledges at once. Deno's sockets hide their descriptors. */
 
 import { DescriptorStream } from "./descriptor-stream.ts";
-import { checked, O_CLOEXEC, O_NONBLOCK, POLLOUT } from "./libc.ts";
+import { checked, libc, O_CLOEXEC, O_NONBLOCK, POLLIN, POLLOUT } from "./libc.ts";
 import { poller } from "./poller.ts";
 
 const AF_INET = 2;
@@ -11,6 +11,10 @@ const TCP_NODELAY = 1;
 const TCP_QUICKACK = 12;
 const ADDRESS_BYTES = 16;
 const ON = Int32Array.of(1);
+/** A `struct timespec` of 0.3 ms, which is time enough for a busy host's next command. */
+const LINGER = BigInt64Array.of(0n, 300_000n);
+/** How long such a host may keep timers and other ports from their turn. */
+const BURST_MILLISECONDS = 2;
 
 const sockets = Deno.dlopen("libc.so.6", {
   socket: { parameters: ["i32", "i32", "i32"], result: "i32" },
@@ -18,13 +22,32 @@ const sockets = Deno.dlopen("libc.so.6", {
   getpeername: { parameters: ["i32", "buffer", "buffer"], result: "i32" },
   getsockname: { parameters: ["i32", "buffer", "buffer"], result: "i32" },
   setsockopt: { parameters: ["i32", "i32", "i32", "buffer", "u32"], result: "i32" },
+  ppoll: { parameters: ["buffer", "u64", "buffer", "pointer"], result: "i32" },
 }).symbols;
 
-/** The kernel keeps falling back to delayed acknowledgements, so each read asks again. */
 class QuickSocket extends DescriptorStream {
-  override read(target: Uint8Array): Promise<number | null> {
-    if (!this.closed) this.enable(TCP_QUICKACK);
-    return super.read(target);
+  /** A `struct pollfd`. */
+  private readonly entry = Int32Array.of(this.descriptor, POLLIN);
+  private burstEnd = 0;
+
+  /** The kernel keeps falling back to delayed acknowledgements, so each read asks again. */
+  override async read(target: Uint8Array): Promise<number | null> {
+    if (this.closed) return null;
+    this.enable(TCP_QUICKACK);
+    const prompt = performance.now() < this.burstEnd ? this.readPromptly(target) : 0;
+    if (prompt > 0) return prompt;
+    const count = await super.read(target);
+    this.burstEnd = performance.now() + BURST_MILLISECONDS;
+    return count;
+  }
+
+  /**
+   * Waits a moment on this thread, because hearing from the poller's costs more than a command
+   * does. An end or an error is left for the ordinary read to find.
+   */
+  private readPromptly(target: Uint8Array): number {
+    if (sockets.ppoll(this.entry, 1n, LINGER, null) <= 0) return 0;
+    return libc.read(this.descriptor, target as BufferSource, BigInt(target.length));
   }
 
   enable(option: number): void {
