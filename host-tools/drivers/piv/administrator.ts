@@ -11,12 +11,12 @@ const ADMINISTRATION_KEY = 0x9b;
 const ACTION = "accept the management key";
 const WITHOUT_TOUCH = { p1: 0xff, p2: 0xff } as const;
 
-/** Only single blocks are enciphered, so CBC with an IV of zeros is the standard's ECB. */
+/** Deno has 3DES in CBC only. For one block and an IV of zeros, that is the standard's ECB. */
 export const CIPHERS = {
   "3des": { id: 0x03, name: "des-ede3-cbc", keyBytes: 24, blockBytes: 8 },
-  "aes128": { id: 0x08, name: "aes-128-cbc", keyBytes: 16, blockBytes: 16 },
-  "aes192": { id: 0x0a, name: "aes-192-cbc", keyBytes: 24, blockBytes: 16 },
-  "aes256": { id: 0x0c, name: "aes-256-cbc", keyBytes: 32, blockBytes: 16 },
+  "aes128": { id: 0x08, name: "aes-128-ecb", keyBytes: 16, blockBytes: 16 },
+  "aes192": { id: 0x0a, name: "aes-192-ecb", keyBytes: 24, blockBytes: 16 },
+  "aes256": { id: 0x0c, name: "aes-256-ecb", keyBytes: 32, blockBytes: 16 },
 } as const;
 
 export class ManagementKey {
@@ -74,7 +74,12 @@ export class ManagementKey {
     create: typeof createCipheriv | typeof createDecipheriv,
     block: Uint8Array,
   ): Uint8Array {
-    const engine = create(this.cipher.name, this.secret, new Uint8Array(block.length));
+    const { name } = this.cipher;
+    const engine = create(
+      name,
+      this.secret,
+      new Uint8Array(name.endsWith("cbc") ? block.length : 0),
+    );
     engine.setAutoPadding(false);
     return concatenate([engine.update(block), engine.final()]);
   }

@@ -66,12 +66,13 @@ export function pinReference(global: boolean): number {
   return global ? Reference.global : Reference.application;
 }
 
+/** The standard gives the commands of administration no class for secure messaging. */
 export async function administer(
   port: Port,
-  values: ValuesOf<typeof CHANNEL & typeof ADMINISTRATOR>,
+  values: ValuesOf<typeof ADMINISTRATOR>,
 ): Promise<PivClient> {
   const key = new ManagementKey(values["management-algorithm"], values["management-key"]);
-  const piv = await connect(port, values);
+  const piv = await PivClient.select(port);
   await key[values.authentication](piv);
   return piv;
 }

@@ -11,7 +11,7 @@ import { certifiedAlgorithm } from "./key-operations.ts";
 import { OBJECT, OBJECTS, Reference, SLOT, SLOTS } from "./names.ts";
 
 const GUID = 0x34;
-/** With its wrapping and secure messaging, this still fits the 65,535 bytes of one command. */
+/** With its wrapping, this still fits the 65,535 bytes of one command. */
 const MAX_OBJECT_BYTES = 65_000;
 const object = { summary: "which data object", format: OBJECT } as const;
 
@@ -51,7 +51,6 @@ const write = defineOperation({
     object,
     data: { summary: "the content", format: hexBytes(0, MAX_OBJECT_BYTES) },
     ...ADMINISTRATOR,
-    ...CHANNEL,
   },
   async run({ port }, values) {
     await (await administer(port, values)).write(values.object, values.data);

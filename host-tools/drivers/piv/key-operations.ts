@@ -71,7 +71,6 @@ const generate = defineOperation({
     slot,
     algorithm: { summary: "the kind of key", format: ALGORITHM, default: "p256" },
     ...ADMINISTRATOR,
-    ...CHANNEL,
   },
   async run({ port }, values) {
     const key = new CardKey(await administer(port, values), values.slot, values.algorithm);
@@ -87,7 +86,6 @@ const importKey = defineOperation({
     key: { summary: "the private key", format: PRIVATE_KEY, optional: true, secret: true },
     certificate: { summary: "the certificate", format: CERTIFICATE, optional: true },
     ...ADMINISTRATOR,
-    ...CHANNEL,
   },
   async run({ port }, { slot, key, certificate, ...values }) {
     if (!key && !certificate) throw new UsageError("give a key, a certificate or both");

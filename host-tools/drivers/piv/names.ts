@@ -63,8 +63,10 @@ export const OBJECTS = {
 export const OBJECT: Format<number> = {
   expects: `one of ${Object.keys(OBJECTS).join(", ")}, or a tag of 1 to 3 bytes in hex`,
   parse(text) {
-    if (/^([0-9a-f]{2}){1,3}$/i.test(text)) return parseInt(text, 16);
-    return Object.entries(OBJECTS).find(([name]) => name === text.toLowerCase())?.[1];
+    // Names go first, because "face" is hex too.
+    const named = Object.entries(OBJECTS).find(([name]) => name === text.toLowerCase());
+    if (named) return named[1];
+    return /^([0-9a-f]{2}){1,3}$/i.test(text) ? parseInt(text, 16) : undefined;
   },
 };
 

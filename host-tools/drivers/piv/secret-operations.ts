@@ -1,5 +1,6 @@
 import { defineOperation, type Operations } from "../driver.ts";
 import { ManagementKey } from "./administrator.ts";
+import { PivClient } from "./client.ts";
 import {
   administer,
   ADMINISTRATOR,
@@ -46,9 +47,9 @@ const changePuk = defineOperation({
 
 const unblock = defineOperation({
   summary: "set a new PIN with the unblocking key",
-  parameters: { puk, new: newPin, ...CHANNEL },
+  parameters: { puk, new: newPin },
   async run({ port }, values) {
-    await (await connect(port, values)).unblock(values.puk, values.new);
+    await (await PivClient.select(port)).unblock(values.puk, values.new);
     return { changed: true };
   },
 });
@@ -59,7 +60,6 @@ const changeManagementKey = defineOperation({
     "new": { summary: "the new key", format: MANAGEMENT_KEY, secret: true },
     "new-algorithm": { summary: "the new key's cipher", format: CIPHER, default: "3des" },
     ...ADMINISTRATOR,
-    ...CHANNEL,
   },
   async run({ port }, values) {
     const key = new ManagementKey(values["new-algorithm"], values.new);
