@@ -5,6 +5,13 @@ export interface Chart<State extends string = string> {
   readonly name: string;
   readonly initial: State;
   readonly transitions: Readonly<Record<State, readonly State[]>>;
+  /** The same table as a graph, which a transition can follow without looking a name up. */
+  readonly start: Node<State>;
+}
+
+interface Node<State extends string> {
+  readonly state: State;
+  readonly successors: Node<State>[];
 }
 
 export type StateOf<Declared> = Declared extends Chart<infer State> ? State : never;
@@ -14,34 +21,39 @@ export function defineChart<const State extends string>(
   name: string,
   transitions: Readonly<Record<State, readonly NoInfer<State>[]>>,
 ): Chart<State> {
-  const [initial] = Object.keys(transitions) as State[];
-  return Object.freeze({ name, initial, transitions });
+  const states = Object.keys(transitions) as State[];
+  const nodes = states.map((state): Node<State> => ({ state, successors: [] }));
+  for (const { state, successors } of nodes) {
+    successors.push(...transitions[state].map((next) => nodes[states.indexOf(next)]));
+  }
+  return Object.freeze({ name, initial: states[0], transitions, start: nodes[0] });
 }
 
 /** A state machine. The fields of a subclass are its variables. */
 export abstract class Machine<State extends string = string> {
-  private current: State;
+  private current: Node<State>;
 
   constructor(readonly chart: Chart<State>, protected readonly probe: Probe) {
-    this.current = chart.initial;
+    this.current = chart.start;
   }
 
   get state(): State {
-    return this.current;
+    return this.current.state;
   }
 
   /** The only way to change state. A transition that the chart lacks is a bug in the firmware. */
   protected enter(next: State): void {
-    const previous = this.current;
-    if (!this.chart.transitions[previous].includes(next)) {
-      throw new Error(`${this.chart.name}: illegal transition from ${previous} to ${next}`);
+    const { state: previous, successors } = this.current;
+    for (let index = 0; index < successors.length; index++) {
+      if (successors[index].state !== next) continue;
+      this.current = successors[index];
+      return this.probe.transition(this.chart.name, previous, next);
     }
-    this.current = next;
-    this.probe.transition(this.chart.name, previous, next);
+    throw new Error(`${this.chart.name}: illegal transition from ${previous} to ${next}`);
   }
 
   /** Enters `next` unless the machine is already there. */
   protected ensure(next: State): void {
-    if (this.current !== next) this.enter(next);
+    if (this.state !== next) this.enter(next);
   }
 }

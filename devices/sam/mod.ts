@@ -14,7 +14,6 @@ import { readSettings } from "../../firmware/settings.ts";
 import type { StorageReader } from "../../firmware/storage.ts";
 import { AvatarApplet } from "./applet.ts";
 import { AUDIT_CHART } from "./audit.ts";
-import { CardManager } from "./card-manager.ts";
 import { describeCounters, NEW_COUNTERS } from "./counters.ts";
 import {
   AUDIT_TOKEN,
@@ -33,9 +32,8 @@ const KEY_BITS = 8 * KEY_BYTES;
 
 const PROFILE: CardProfile = {
   historicalBytes: encodeUtf8("Fiscal SAM"),
-  selectedByDefault: true,
+  selectedByDefault: false,
   createApplets: (hardware) => [
-    new CardManager(hardware.probe),
     new AvatarApplet(hardware, readSettings(SETTINGS, hardware.storage)),
   ],
 };

@@ -66,7 +66,8 @@ export class Dispatcher extends Machine<StateOf<typeof DISPATCHER_CHART>> {
       this.probe.note("a new command broke off a chain, which is dropped");
       this.enter("ready");
     }
-    const chained = (command.cla & CHAINING) !== 0 && this.selected?.handlesChaining !== true;
+    const joins = this.selected !== undefined && !this.selected.handlesChaining;
+    const chained = joins && (command.cla & CHAINING) !== 0;
     if (chained || this.state === "collecting") {
       const status = this.collect(chained);
       if (chained || status !== Status.ok) return status;

@@ -29,7 +29,7 @@ export function toBigInt(bytes: Uint8Array): bigint {
 /** Writes an unsigned number, high byte first: in `length` bytes, or else in as few as it takes. */
 export function fromBigInt(value: bigint | number, length?: number): Uint8Array {
   const digits = value.toString(16);
-  const bytes = Uint8Array.fromHex(digits.padStart(2 * (length ?? (digits.length + 1) >> 1), "0"));
-  if (bytes.length > (length ?? Infinity)) throw new RangeError(`${value} is over ${length} bytes`);
-  return bytes;
+  length ??= Math.ceil(digits.length / 2);
+  if (digits.length > 2 * length) throw new RangeError(`${value} is over ${length} bytes`);
+  return Uint8Array.fromHex(digits.padStart(2 * length, "0"));
 }

@@ -20,6 +20,14 @@ while message := read(int.from_bytes(read(2), "big")):
         link.sendall(bytes.fromhex("0005 3b80800101"))
 `;
 
+/** Debian 12 puts vicc's library off Python's path, and gives its cryptography another name. */
+const VICC = `
+import runpy, sys, Cryptodome
+sys.path.append("/usr/lib/python3/site-packages/virtualsmartcard")
+sys.modules["Crypto"] = Cryptodome
+runpy.run_path("/usr/bin/vicc", run_name="__main__")
+`;
+
 /** Prints the microseconds that one APDU takes. */
 const CLIENT = `
 import sys, time
@@ -63,18 +71,12 @@ export default async function* () {
     ...ratioOf(delayedTime, ourTime, "µs"),
   };
 
-  const target = { title: "vicc, which waits for a delayed ACK / ours", atLeast: 100 };
-  if (!await startVicc(pcsc, vicc)) {
-    return yield { ...target, ratio: NaN, detail: "not measured: vicc does not start" };
-  }
+  pcsc.spawn(PYTHON, ["-c", VICC, "--hostname", "127.0.0.1", "--port", `${vicc.argument}`]);
+  await pcsc.waitFor(vicc, "present");
   const [viccTime] = await inTurns([timing(vicc, SELECT_MASTER_FILE, SLOW_APDUS_A_ROUND)]);
-  yield { ...target, ...ratioOf(viccTime, ourTime, "µs") };
-}
-
-/** Says whether it came up. Debian 12's cannot import its own library, and leaves at once. */
-function startVicc(pcsc, reader) {
-  const vicc = pcsc.spawn("vicc", ["--hostname", "127.0.0.1", "--port", `${reader.argument}`]);
-  const leaving = new AbortController();
-  vicc.until(() => false).catch(() => leaving.abort());
-  return pcsc.waitFor(reader, "present", leaving.signal).then(() => true, () => false);
+  yield {
+    title: "vicc, which waits for a delayed ACK / ours",
+    atLeast: 100,
+    ...ratioOf(viccTime, ourTime, "µs"),
+  };
 }
