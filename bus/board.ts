@@ -24,10 +24,12 @@ export class Board implements FrameSink {
   firmware: Firmware | undefined;
   private readonly hardware: Hardware;
   private readonly timers: Timer[] = [];
+  private readonly restartTimer: Timer;
 
   constructor(readonly device: Device, medium: Medium, readonly clock: Clock, random: Random) {
     this.storage = new Storage(medium);
     this.panel = new Panel(device.leds ?? []);
+    this.restartTimer = clock.createTimer("restart", { timerExpired: () => this.cyclePower() });
     this.hardware = Object.freeze({
       clock,
       random,
@@ -36,6 +38,7 @@ export class Board implements FrameSink {
       probe: this.observers,
       createTimer: this.createTimer.bind(this),
       send: this.wire.hold.bind(this.wire),
+      restart: () => this.restartTimer.start(0),
     });
   }
 
@@ -134,6 +137,10 @@ export class Board implements FrameSink {
         this.abandonEvent(secondError);
       }
     }
+    this.cyclePower();
+  }
+
+  private cyclePower(): void {
     this.powerOff();
     this.powerOn();
   }
@@ -141,12 +148,14 @@ export class Board implements FrameSink {
   private abandonEvent(error: unknown): void {
     this.storage.rollBack();
     this.wire.discardHeld();
+    this.restartTimer.stop();
     if (error instanceof StorageError) this.observers.storageFailed(error);
     else this.observers.crashed(error);
   }
 
   private dropMemory(): void {
     this.firmware = undefined;
+    this.restartTimer.stop();
     for (const timer of this.timers.splice(0)) this.clock.removeTimer(timer);
     this.panel.blank();
   }

@@ -5,6 +5,7 @@ import { MemoryMedium } from "../firmware/memory-medium.ts";
 import type { Random } from "../firmware/random.ts";
 import { changeSettings, type Settings } from "../firmware/settings.ts";
 import { type Changes, type Medium, Storage, type StorageReader } from "../firmware/storage.ts";
+import type { Gesture } from "./user.ts";
 import type { Direction } from "./wire.ts";
 
 /** One unit of one protocol layer, in words. */
@@ -51,6 +52,8 @@ export interface Device<Declared extends Settings = Settings> {
   /** Each name with what it does. */
   readonly buttons?: Texts;
   readonly signals?: Texts;
+  /** What a person who knows the PIN does at one of the panel's prompts. */
+  answerPrompt?(prompt: string, approving: boolean, storage: StorageReader): readonly Gesture[];
   /** Writes the factory state. It may throw a `UsageError` for settings that do not go together. */
   manufacture(settings: ValuesOf<Declared>, factory: Factory): void;
   boot(hardware: Hardware): Firmware;

@@ -27,6 +27,8 @@ export interface Hardware {
   createTimer(name: string, owner: TimerOwner): Timer;
   /** Copies a frame for the host. It leaves once the event's writes are durable. */
   send(connector: number, bytes: Uint8Array, offset: number, length: number): void;
+  /** Cycles the power once this event has committed and its output has left. */
+  restart(): void;
 }
 
 /** A powered device. Each call is one event and one transaction; all its RAM hangs off this. */

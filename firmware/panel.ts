@@ -1,6 +1,8 @@
 /** What a person sees of a device. Observers learn of a change once its event has committed. */
 export class Panel {
   screen: readonly string[] = [];
+  /** The name of what the screen asks a person for, if anything. */
+  prompt: string | undefined;
   readonly leds: Record<string, boolean> = {};
   private changed = false;
 
@@ -8,7 +10,10 @@ export class Panel {
     for (const name of leds) this.leds[name] = false;
   }
 
-  show(lines: readonly string[]): void {
+  /** Asking again counts as a change, even in the same words. */
+  show(lines: readonly string[], prompt?: string): void {
+    this.changed ||= prompt !== undefined || this.prompt !== undefined;
+    this.prompt = prompt;
     this.changed ||= lines.join("\n") !== this.screen.join("\n");
     this.screen = lines;
   }

@@ -1,8 +1,9 @@
 /** Options and operands that several commands share. */
 
 import { UsageError } from "../../firmware/errors.ts";
-import type { Format, Texts } from "../../firmware/fields.ts";
+import { type Format, oneOf, type Texts } from "../../firmware/fields.ts";
 import { quote } from "../../firmware/suggest.ts";
+import type { StationOptions } from "../runtime/station.ts";
 import type { TargetOptions } from "../runtime/target.ts";
 import { readJson, readText } from "../system/files.ts";
 import type { Arguments, Option } from "./arguments.ts";
@@ -20,6 +21,15 @@ export const TARGET_OPTIONS: Readonly<Record<string, Option>> = {
   seed: { value: "N", summary: "make keys and nonces repeatable, and so not secret" },
   clock: { value: "ISO-TIME", summary: "start the device's clock then; UTC unless it has a zone" },
 };
+
+export const CONFIRM: Option = {
+  value: "auto|deny|manual",
+  summary: "an automatic user unlocks the device and approves all (the default), or denies all",
+};
+
+export function confirmOption(given: Arguments): StationOptions["confirm"] {
+  return given.value("confirm", oneOf("auto", "deny", "manual"));
+}
 
 const SEED: Format<string> = {
   expects: "a whole number",

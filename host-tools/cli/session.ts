@@ -4,11 +4,12 @@ import type { Session } from "../drivers/driver.ts";
 import { Simulation } from "../runtime/simulation.ts";
 import { openTarget } from "../runtime/target.ts";
 import type { Arguments, Option } from "./arguments.ts";
-import { TARGET_OPTIONS, targetOptions } from "./options.ts";
+import { CONFIRM, confirmOption, TARGET_OPTIONS, targetOptions } from "./options.ts";
 import { complain } from "./terminal.ts";
 
 export const SESSION_OPTIONS: Readonly<Record<string, Option>> = {
   ...TARGET_OPTIONS,
+  confirm: CONFIRM,
   via: { value: "PORT", summary: "reach a running or real device: PATH[,BAUD] or tcp:[HOST:]PORT" },
 };
 
@@ -20,7 +21,7 @@ export async function withSession(
 ): Promise<void> {
   const via = given.text("via");
   if (via === undefined) return await simulate(given, work);
-  const misplaced = Object.keys(TARGET_OPTIONS).find((name) => given.has(name));
+  const misplaced = Object.keys(SESSION_OPTIONS).find((name) => name !== "via" && given.has(name));
   if (misplaced) throw new UsageError(`--${misplaced} cannot change a device reached --via a port`);
   const { connectVia } = await import("../drivers/remote.ts");
   using session = await connectVia(device, via);
@@ -31,7 +32,7 @@ async function simulate(
   given: Arguments,
   work: (session: Session) => Promise<void>,
 ): Promise<void> {
-  const options = targetOptions(given);
+  const options = { ...targetOptions(given), confirm: confirmOption(given) };
   using target = await openTarget(given.operands[0], options);
   await using simulation = await Simulation.start(target.device, { ...options, ...target });
   // A full disk says more than the notes and the error code that the device makes of it. A note

@@ -13,8 +13,9 @@ import {
 import { concatenate } from "../../firmware/codec/bytes.ts";
 import type { CardReader } from "../links/iso7816/reader.ts";
 import type { Station } from "../runtime/station.ts";
+import { OutputQueue } from "../system/output-queue.ts";
 import { StreamReader } from "../system/stream-reader.ts";
-import { type Stream, writeAll } from "../system/stream.ts";
+import type { Stream } from "../system/stream.ts";
 import type { Attachment, Handover } from "./gadget.ts";
 import { offerTerminal } from "./pty.ts";
 
@@ -28,11 +29,9 @@ export function attach(station: Station, link?: string, previous?: Handover): At
 }
 
 async function serve({ board, end }: Station, stream: Stream): Promise<void> {
-  let writing = Promise.resolve();
-  const write = (bytes: Uint8Array): Promise<void> =>
-    writing = writing.then(() => writeAll(stream, bytes)).catch(() => {});
+  const output = new OutputQueue(stream);
   const reader = new CcidReader(board.observers, (end as CardReader).slot, {
-    replied: (message) => void write(frame(message.toBytes())),
+    replied: (message) => output.write(frame(message.toBytes())),
   });
 
   const input = new StreamReader(stream);
@@ -40,7 +39,8 @@ async function serve({ board, end }: Station, stream: Stream): Promise<void> {
     const command = await readFrame(input);
     if (command === undefined) continue;
     const intact = exclusiveOr(command, 0, command.length) === 0;
-    await write(intact ? command : NAK);
+    await output.drained();
+    output.write(intact ? command : NAK);
     board.clock.catchUp();
     if (intact) reader.command(command.subarray(START.length), command.length - START.length - 1);
     else board.observers.note("a serial CCID frame fails its checksum");

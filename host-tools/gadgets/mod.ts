@@ -37,6 +37,11 @@ export const GADGETS: Readonly<Record<string, GadgetEntry>> = {
     summary: "a serial CCID reader on a pseudo-terminal, for the host's own T=1 stack",
     load: () => import("./ccid-serial.ts"),
   },
+  usbip: {
+    usage: "usbip[:PORT]",
+    summary: "a USB device, through USB/IP",
+    load: () => import("./usb/usbip.ts"),
+  },
   sd: {
     usage: "sd:FOLDER",
     summary: "a folder that stands for the SD card",

@@ -6,7 +6,7 @@ import { messageOf } from "../../firmware/errors.ts";
 export type Happening =
   | { event: "traffic"; connector: string; direction: Direction } & Decoded
   | { event: "note"; text: string }
-  | { event: "panel"; screen: readonly string[]; leds: Record<string, boolean> }
+  | { event: "panel"; screen: readonly string[]; prompt?: string; leds: Record<string, boolean> }
   | { event: "power"; on: boolean }
   | { event: "error"; text: string; stack?: string };
 
@@ -25,7 +25,8 @@ export function reportEvents(
   board.observers.add({
     note: (text) => report({ event: "note", text }),
     power: (on) => report({ event: "power", on }),
-    panelChanged: ({ screen, leds }) => report({ event: "panel", screen, leds: { ...leds } }),
+    panelChanged: ({ screen, prompt, leds }) =>
+      report({ event: "panel", screen, prompt, leds: { ...leds } }),
     storageFailed: (error) => report({ event: "error", text: error.message }),
     crashed: (error) =>
       report({

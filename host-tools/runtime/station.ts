@@ -1,5 +1,6 @@
 import type { Board } from "../../bus/board.ts";
 import { encodeMessage } from "../../bus/message.ts";
+import { AutomaticUser } from "../../bus/user.ts";
 import { UsageError } from "../../firmware/errors.ts";
 import { chooseName } from "../../firmware/suggest.ts";
 import type { Attachment, Handover } from "../gadgets/gadget.ts";
@@ -10,6 +11,8 @@ import type { HostEnd, Link, LinkOptions } from "../links/link.ts";
 export interface StationOptions extends LinkOptions {
   /** The address that attachments listen on, if not loopback. */
   readonly listen?: string;
+  /** Who answers the device's prompts. The default is `auto`. */
+  readonly confirm?: "auto" | "deny" | "manual";
 }
 
 /** A board together with what joins it to the host. They share a thread, so no frame crosses one. */
@@ -21,6 +24,9 @@ export class Station {
 
   constructor(readonly board: Board, readonly link: Link, readonly options: StationOptions) {
     this.end = link.openEnd(board, options);
+    if (board.device.answerPrompt && options.confirm !== "manual") {
+      new AutomaticUser(board, options.confirm !== "deny");
+    }
     board.device.connectors.forEach((connector, index) => {
       if (connector.link === "uplink") connectUplink(this, index);
     });
@@ -34,6 +40,8 @@ export class Station {
     this.board.powerOn();
     stopObserving();
     if (!this.board.powered) throw fault;
+    // The automatic user gets to unlock it before any host can ask.
+    this.board.clock.advance(0);
   }
 
   /** `specification` is what `--attach` takes. */

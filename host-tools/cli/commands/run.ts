@@ -5,7 +5,7 @@ import { BAUD } from "../../system/serial-port.ts";
 import type { Arguments, Command } from "../arguments.ts";
 import { Lifetime } from "../lifetime.ts";
 import { openLog } from "../log-stream.ts";
-import { LISTEN, TARGET_OPTIONS, targetOptions } from "../options.ts";
+import { CONFIRM, confirmOption, LISTEN, TARGET_OPTIONS, targetOptions } from "../options.ts";
 import { addressOf, readyEvent, RunLog } from "../run-log.ts";
 import { complain } from "../terminal.ts";
 
@@ -20,6 +20,7 @@ export const command: Command = {
     },
     ...TARGET_OPTIONS,
     baud: { value: "N", summary: "make a serial line as slow as a real one at this speed" },
+    confirm: CONFIRM,
     listen: LISTEN,
     console: { summary: "read press BUTTON, signal NAME TEXT and power on|off from the keyboard" },
     quiet: { summary: "leave the decoded traffic out of the log" },
@@ -44,7 +45,7 @@ async function run(given: Arguments): Promise<number> {
     const devices = await supervisor.start([plan]);
     log.ready(devices);
     await stream.flush();
-    if (given.has("console")) {
+    if (given.has("console") || (plan.confirm === "manual" && !given.program)) {
       const { readConsole } = await import("../console.ts");
       void readConsole((control) => supervisor.control(plan.id, control));
     }
@@ -66,6 +67,7 @@ function planOf(given: Arguments): Plan {
     target,
     attachments: given.all("attach"),
     baud: given.value("baud", BAUD),
+    confirm: confirmOption(given),
     listen: given.text("listen"),
     traffic: !given.has("quiet"),
   };
