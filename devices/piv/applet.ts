@@ -64,7 +64,8 @@ export class PivApplet implements Applet {
   select(_command: CommandApdu, response: FixedBuffer): number {
     const messaging = MESSAGING_KEY.read(this.hardware.storage);
     const suites = messaging === undefined ? [] : [SUITES[messaging.suite]];
-    const algorithms = [...Object.values(CIPHERS), ...Object.values(KEY_TYPES), ...suites]
+    // The suite goes first, because OpenSC looks for it in the first entry only.
+    const algorithms = [...suites, ...Object.values(CIPHERS), ...Object.values(KEY_TYPES)]
       .map(({ id }) => encodeTlv(Property.algorithm, Uint8Array.of(id)));
     response.append(encodeTlv(
       Property.template,
