@@ -42,6 +42,16 @@ export const GADGETS: Readonly<Record<string, GadgetEntry>> = {
     summary: "a USB device, through USB/IP",
     load: () => import("./usb/usbip.ts"),
   },
+  uhid: {
+    usage: "uhid",
+    summary: "a HID device of this machine, through Linux's /dev/uhid",
+    load: () => import("./usb/uhid.ts"),
+  },
+  gadget: {
+    usage: "gadget[:UDC]",
+    summary: "a USB device on a real port, through a Linux USB device controller",
+    load: () => import("./usb/gadget.ts"),
+  },
   sd: {
     usage: "sd:FOLDER",
     summary: "a folder that stands for the SD card",

@@ -11,7 +11,7 @@ import { type Stream, writeAll } from "../system/stream.ts";
 import type { HostEnd, Link, WaitFor } from "./link.ts";
 
 export const link: Link = {
-  attachments: ["usbip", "tcp"],
+  attachments: ["usbip", "uhid", "gadget", "tcp"],
   openEnd: (board) => new HidEnd(board),
   connect: (stream) => new ReportPort(stream),
 };

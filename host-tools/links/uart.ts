@@ -13,7 +13,7 @@ const TRANSFER_BYTES = 4096;
 const STALL_MILLISECONDS = 60_000;
 
 export const link: Link = {
-  attachments: ["pty", "serial", "tcp", "usbip"],
+  attachments: ["pty", "serial", "tcp", "usbip", "gadget"],
   openEnd: (board, options) => new SerialLine(board, options),
   connect: (stream) => new StreamPort(stream),
 };
