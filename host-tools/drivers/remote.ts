@@ -9,7 +9,7 @@ import type { Port, Session } from "./driver.ts";
 /** Giving a USB device back to the kernel takes a moment, so `await using` it before an exit. */
 export type Remote = Session & Disposable & AsyncDisposable;
 
-type Opened = [port: Port, close: () => void | Promise<void>];
+type Opened = [port: Port, close: () => void | PromiseLike<void>];
 
 /**
  * Reaches a running or real device: `tcp:[HOST:]PORT`, `usb:VID:PID`, or a serial port as

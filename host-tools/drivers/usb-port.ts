@@ -2,7 +2,7 @@
 
 import { usb } from "usb";
 import { REPORT_BYTES } from "../../bus/usb/hid/packet.ts";
-import { Failure, messageOf } from "../../firmware/errors.ts";
+import { Failure } from "../../firmware/errors.ts";
 import { failure } from "../system/errors.ts";
 import type { Port } from "./driver.ts";
 
@@ -83,10 +83,10 @@ function reportPort(device: UsbDevice, { alternate }: UsbInterface): Port {
     async read(timeoutMilliseconds) {
       try {
         const { data } = await device.transferIn(input, REPORT_BYTES, timeoutMilliseconds);
-        return data && new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+        // A transfer that runs out of time ends with no data.
+        if (!data?.byteLength) return undefined;
+        return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
       } catch (error) {
-        // The package cancels a transfer that runs out of time.
-        if (/cancel|timed? ?out/i.test(messageOf(error))) return undefined;
         throw failure("read from the device", error);
       }
     },
