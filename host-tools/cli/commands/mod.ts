@@ -35,4 +35,8 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     summary: "run the far side that a device reports to, such as a tax authority",
     load: () => import("./backend.ts"),
   },
+  doctor: {
+    summary: "say which attachments this machine can do, and how to supply what is missing",
+    load: () => import("./doctor.ts"),
+  },
 };
