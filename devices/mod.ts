@@ -9,4 +9,5 @@ export const DEVICES: Catalogue = {
   piv: () => import("./piv/mod.ts"),
   pki: () => import("./pki/mod.ts"),
   sam: () => import("./sam/mod.ts"),
+  quantum: () => import("./quantum/mod.ts"),
 };
