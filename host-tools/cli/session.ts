@@ -10,7 +10,10 @@ import { complain } from "./terminal.ts";
 export const SESSION_OPTIONS: Readonly<Record<string, Option>> = {
   ...TARGET_OPTIONS,
   confirm: CONFIRM,
-  via: { value: "PORT", summary: "reach a running or real device: PATH[,BAUD] or tcp:[HOST:]PORT" },
+  via: {
+    value: "PORT",
+    summary: "reach a running or real device: PATH[,BAUD], tcp:[HOST:]PORT or usb:VID:PID",
+  },
 };
 
 /** Does `work` with the device that the first operand names: in this process, or `--via` a port. */
@@ -24,7 +27,7 @@ export async function withSession(
   const misplaced = Object.keys(SESSION_OPTIONS).find((name) => name !== "via" && given.has(name));
   if (misplaced) throw new UsageError(`--${misplaced} cannot change a device reached --via a port`);
   const { connectVia } = await import("../drivers/remote.ts");
-  using session = await connectVia(device, via);
+  await using session = await connectVia(device, via);
   await work(session);
 }
 
