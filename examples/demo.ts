@@ -6,7 +6,6 @@
 import assert from "node:assert/strict";
 import { createInterface } from "node:readline";
 import { Readable } from "node:stream";
-import type { ReadableStream } from "node:stream/web";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { device as sdc } from "../devices/sdc/mod.ts";
@@ -53,7 +52,7 @@ class Program implements AsyncDisposable {
       stdout: "piped",
       signal: stopping.signal,
     }).spawn();
-    const input = Readable.fromWeb(this.process.stdout as ReadableStream);
+    const input = Readable.from(this.process.stdout);
     this.lines = createInterface({ input })[Symbol.asyncIterator]();
   }
 
