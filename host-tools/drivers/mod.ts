@@ -7,4 +7,5 @@ export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: D
   pki: () => import("./pki/mod.ts"),
   sam: () => import("./sam/mod.ts"),
   piv: () => import("./piv/mod.ts"),
+  quantum: () => import("./quantum/mod.ts"),
 };
