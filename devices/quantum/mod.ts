@@ -32,7 +32,7 @@ const PROFILE: HidProfile = {
 export const device: Device<typeof SETTINGS> = {
   name: "quantum",
   summary: "the Security Arts QUANTUM, a USB wallet for coins, passwords and one-time codes",
-  connectors: [{ ...hidConnector(PROFILE, decodeMessage), decodeMessage }],
+  connectors: [hidConnector(PROFILE, decodeMessage)],
   settings: SETTINGS,
   charts: [HID_TRANSPORT_CHART, COMMAND_CHART, SESSION_CHART],
   buttons: { ok: "approves what the screen asks", cancel: "denies it" },
