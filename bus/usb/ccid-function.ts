@@ -61,6 +61,8 @@ export class CcidFunction implements UsbFunction, CcidHost {
   onProgress: () => void = () => {};
   private readonly reader: CcidReader;
   private readonly command = new FixedBuffer(MAX_CCID_MESSAGE_BYTES);
+  /** The bytes sent of that command, with any that did not fit. */
+  private sent = 0;
   private readonly replies = new Outbox(true);
   private moved = true;
 
@@ -87,13 +89,12 @@ export class CcidFunction implements UsbFunction, CcidHost {
     const { command } = this;
     if (this.replies.length > 1) return false;
     command.append(data, 0, Math.min(data.length, command.room));
-    const ended = data.length === 0 || data.length % PACKET_BYTES !== 0 || command.room === 0;
-    if (!ended && command.length < CCID_HEADER_BYTES + ccidDataLength(command.bytes, 0)) {
-      return true;
-    }
-    if (command.length >= CCID_HEADER_BYTES) this.reader.command(command.bytes, command.length);
-    else if (command.length > 0) this.probe.note("a CCID message is shorter than its header");
-    command.clear();
+    this.sent += data.length;
+    const ended = data.length === 0 || data.length % PACKET_BYTES !== 0;
+    if (!ended && this.sent < CCID_HEADER_BYTES + ccidDataLength(command.bytes, 0)) return true;
+    if (this.sent >= CCID_HEADER_BYTES) this.reader.command(command.bytes, this.sent);
+    else if (this.sent > 0) this.probe.note("a CCID message is shorter than its header");
+    this.dropCommand();
     return true;
   }
 
@@ -107,8 +108,13 @@ export class CcidFunction implements UsbFunction, CcidHost {
 
   reset(): void {
     this.reader.release();
-    this.command.clear();
+    this.dropCommand();
     this.replies.clear();
     this.moved = true;
+  }
+
+  private dropCommand(): void {
+    this.command.clear();
+    this.sent = 0;
   }
 }

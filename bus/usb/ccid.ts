@@ -70,7 +70,10 @@ export class CcidReader extends Machine<StateOf<typeof CCID_CHART>> implements S
     this.resetParameters();
   }
 
-  /** Takes one message, which has at least its header, and replies now or when the card has. */
+  /**
+   * Takes one message, and replies now or when the card has. Of a message that is too long, `bytes`
+   * need hold only the header.
+   */
   command(bytes: Uint8Array, length: number): void {
     const type = bytes[0];
     const dataLength = length - CCID_HEADER_BYTES;
@@ -78,7 +81,12 @@ export class CcidReader extends Machine<StateOf<typeof CCID_CHART>> implements S
     this.sequence = bytes[Offset.sequence];
     const replyType = replyTypeOf(type);
     if (this.slotNumber !== 0) return this.respond(replyType, Offset.slot);
-    if (ccidDataLength(bytes, 0) !== dataLength) return this.respond(replyType, Offset.length);
+    if (ccidDataLength(bytes, 0) !== dataLength || length > MAX_CCID_MESSAGE_BYTES) {
+      this.probe.note(
+        `a CCID message must be as long as it claims, and at most ${MAX_CCID_MESSAGE_BYTES} bytes`,
+      );
+      return this.respond(replyType, Offset.length);
+    }
     const interrupts = type === Command.abort || type === Command.powerOff;
     if (this.state !== "idle" && !interrupts) return this.respond(replyType, Fault.busy);
 

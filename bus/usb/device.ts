@@ -1,4 +1,5 @@
 import { viewOf } from "../../firmware/codec/bytes.ts";
+import { formatHexNumber } from "../../firmware/codec/hex.ts";
 import type { Probe } from "../../firmware/hardware.ts";
 import { defineChart, Machine, type StateOf } from "../../firmware/machine.ts";
 import {
@@ -28,6 +29,14 @@ const Request = {
   getInterface: 10,
   setInterface: 11,
 } as const;
+
+/** The standard requests whose data goes to the host. */
+const READS: readonly number[] = [
+  Request.getStatus,
+  Request.getDescriptor,
+  Request.getConfiguration,
+  Request.getInterface,
+];
 
 /** A request's type without its direction: standard ones by recipient, and a class's own. */
 const Addressee = { device: 0x00, interface: 0x01, endpoint: 0x02, class: 0x21 } as const;
@@ -68,6 +77,9 @@ export class UsbDevice extends Machine<StateOf<typeof USB_DEVICE_CHART>> {
     } else if (this.waiting.has(transfer.endpoint) && this.state === "configured") {
       this.waiting.get(transfer.endpoint)!.push(transfer);
     } else {
+      const name = `endpoint ${formatHexNumber(transfer.endpoint)}`;
+      const exists = this.waiting.has(transfer.endpoint);
+      this.probe.note(exists ? `${name} was used before SET_CONFIGURATION` : `there is no ${name}`);
       transfer.complete(undefined);
     }
     this.pump();
@@ -107,9 +119,15 @@ export class UsbDevice extends Machine<StateOf<typeof USB_DEVICE_CHART>> {
 
   private control(setup: Setup, data: Uint8Array): Uint8Array | undefined {
     const addressee = setup.type & ~TO_HOST;
+    const reads = setup.type >= TO_HOST;
+    if (addressee <= Addressee.endpoint && reads !== READS.includes(setup.request)) {
+      return undefined;
+    }
     if (addressee === Addressee.device) return this.deviceRequest(setup);
     if (addressee === Addressee.endpoint) return this.endpointRequest(setup);
-    if (setup.index >= this.usbFunction.interfaces.length) return undefined;
+    if (this.state !== "configured" || setup.index >= this.usbFunction.interfaces.length) {
+      return undefined;
+    }
     if (addressee === Addressee.interface) return this.interfaceRequest(setup);
     return addressee === Addressee.class ? this.usbFunction.request(setup, data) : undefined;
   }
@@ -153,17 +171,22 @@ export class UsbDevice extends Machine<StateOf<typeof USB_DEVICE_CHART>> {
       case Request.getInterface:
         return Uint8Array.of(0);
       case Request.setInterface:
-        return setup.value === 0 ? ACKNOWLEDGED : undefined;
+        if (setup.value !== 0) return undefined;
+        for (const { address } of this.usbFunction.interfaces[setup.index].endpoints) {
+          this.halted.delete(address);
+        }
+        return ACKNOWLEDGED;
       default:
         return undefined;
     }
   }
 
   private endpointRequest({ request, value, index }: Setup): Uint8Array | undefined {
-    if (request === Request.getStatus && (this.waiting.has(index) || (index & ~TO_HOST) === 0)) {
+    const exists = this.state === "configured" && this.waiting.has(index);
+    if (request === Request.getStatus && (exists || (index & ~TO_HOST) === 0)) {
       return Uint8Array.of(Number(this.halted.has(index)), 0);
     }
-    if (!this.waiting.has(index) || value !== ENDPOINT_HALT) return undefined;
+    if (!exists || value !== ENDPOINT_HALT) return undefined;
     if (request === Request.setFeature) this.halted.add(index);
     else if (request === Request.clearFeature) this.halted.delete(index);
     else return undefined;
