@@ -30,6 +30,12 @@ export class ConfigfsGadget {
     this.folder = `${GADGETS}/solderless-${owner}-${controller}`;
   }
 
+  get supportsHighSpeed(): boolean {
+    return /^(high|super)-speed/.test(
+      readAttribute(`${CONTROLLERS}/${this.controller}/maximum_speed`),
+    );
+  }
+
   /** After a failure, `remove` clears whatever part was made. */
   create(identity: UsbIdentity, { type, deviceClass, attributes }: GadgetFunction): void {
     const { vendorId, productId, release, manufacturer, product, serial } = identity;

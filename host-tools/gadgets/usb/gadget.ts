@@ -22,6 +22,7 @@ import { openNode, pause, plugWhilePowered } from "./kernel-plug.ts";
 import { identityOf } from "./plug.ts";
 
 const SERIAL: GadgetFunction = { type: "acm", deviceClass: 2, attributes: {} };
+const ROOMY_PACKET_BYTES = REPORT_BYTES + 1;
 const REOPEN_MILLISECONDS = 100;
 /** More than `struct termios` takes. */
 const TERMIOS_BYTES = 256;
@@ -43,7 +44,7 @@ function plugIn(station: Station, gadget: ConfigfsGadget, held: DisposableStack)
   const connector = station.board.device.connectors[MAIN_CONNECTOR];
   const isHid = connector.link === "hid";
   held.defer(() => gadget.remove());
-  gadget.create(identityOf(station.board), isHid ? hid(connector as HidConnector) : SERIAL);
+  gadget.create(identityOf(station.board), isHid ? hid(connector as HidConnector, gadget) : SERIAL);
 
   const path = gadget.node()!;
   const serve = isHid ? serveReports : serveSerial;
@@ -62,17 +63,26 @@ function plugIn(station: Station, gadget: ConfigfsGadget, held: DisposableStack)
   serveEveryHost().catch((error: Error) => station.board.observers.note(error.message));
 }
 
-function hid({ reportDescriptor }: HidConnector): GadgetFunction {
-  const attributes = { "report_length": REPORT_BYTES, "report_desc": reportDescriptor };
+/**
+ * Linux follows a report that fills its packet with an empty packet, which libusb's clients take
+ * for a timeout. A spare byte prevents that, but only high speed allows so large a packet.
+ */
+function hid({ reportDescriptor }: HidConnector, gadget: ConfigfsGadget): GadgetFunction {
+  const packetBytes = gadget.supportsHighSpeed ? ROOMY_PACKET_BYTES : REPORT_BYTES;
+  const attributes = { "report_length": packetBytes, "report_desc": reportDescriptor };
   return { type: "hid", deviceClass: 0, attributes };
 }
 
 /** A read gives one report, however short, and a write takes one. */
 async function serveReports({ end }: Station, node: DescriptorStream): Promise<void> {
   const reports = end as HidEnd;
-  const output = new OutputQueue(node);
+  const output = new OutputQueue({
+    read: (target) => node.read(target),
+    write: (waiting) => node.write(waiting.subarray(0, REPORT_BYTES)),
+    close: () => node.close(),
+  });
   const stopListening = reports.listen((report) => output.write(report));
-  const buffer = new Uint8Array(REPORT_BYTES);
+  const buffer = new Uint8Array(ROOMY_PACKET_BYTES);
   for (let count; (count = await readOrEnd(node, buffer)) !== null;) {
     reports.send(buffer.slice(0, count));
   }

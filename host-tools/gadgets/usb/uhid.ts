@@ -29,7 +29,7 @@ export function attach(station: Station, argument?: string, previous?: Handover)
   opened.move();
   void forwardOutputReports(node, station.end as HidEnd);
   return {
-    info: { kind: "uhid" },
+    info: { kind: "uhid", path: UHID },
     descriptors: [node.descriptor],
     close: () => unplug().finally(() => node.close()),
   };
