@@ -12,6 +12,8 @@ export interface Port {
   read(timeoutMilliseconds: number): Promise<Uint8Array | undefined>;
   /** Only a card's port has this. It gives the ATR. */
   reset?(): Promise<Uint8Array>;
+  /** Only a simulated Bluetooth port has this. The next write connects again. */
+  disconnect?(): void;
 }
 
 /** What an operation works with. */

@@ -22,7 +22,11 @@ export async function readPrefixed(
 
 /** Length and body go in one write, which spares the peer a delayed acknowledgement. */
 export function writePrefixed(stream: Stream, message: Uint8Array): Promise<void> {
-  return writeAll(stream, concatenate([fromBigInt(message.length, PREFIX_BYTES), message]));
+  return writeAll(stream, withPrefix(message));
+}
+
+export function withPrefix(message: Uint8Array): Uint8Array {
+  return concatenate([fromBigInt(message.length, PREFIX_BYTES), message]);
 }
 
 export class PrefixedPort implements Port {

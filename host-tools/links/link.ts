@@ -5,6 +5,8 @@ import type { Stream } from "../system/stream.ts";
 export interface LinkOptions {
   /** Makes a serial line as slow as a real one of this speed. */
   readonly baud?: number;
+  /** What our own Bluetooth central asks for. */
+  readonly mtu?: number;
 }
 
 /** Lets time pass until `holds`, for at most `milliseconds`. Says whether it came to hold. */

@@ -2,6 +2,7 @@ import { type Device, MAIN_CONNECTOR } from "../../bus/device.ts";
 import type { Link } from "./link.ts";
 
 const LINKS: Readonly<Record<string, () => Promise<{ readonly link: Link }>>> = {
+  ble: () => import("./ble/mod.ts"),
   hid: () => import("./hid.ts"),
   iso7816: () => import("./iso7816/mod.ts"),
   uart: () => import("./uart.ts"),

@@ -1,4 +1,6 @@
+import { DEFAULT_MTU, MAX_MTU } from "../../../bus/ble/att.ts";
 import { messageOf, UsageError } from "../../../firmware/errors.ts";
+import { integer } from "../../../firmware/fields.ts";
 import type { Plan, RunningDevice } from "../../runtime/protocol.ts";
 import { Supervisor } from "../../runtime/supervisor.ts";
 import { BAUD } from "../../system/serial-port.ts";
@@ -20,6 +22,7 @@ export const command: Command = {
     },
     ...TARGET_OPTIONS,
     baud: { value: "N", summary: "make a serial line as slow as a real one at this speed" },
+    mtu: { value: "N", summary: "the Bluetooth MTU that the tcp attachment asks for" },
     confirm: CONFIRM,
     listen: LISTEN,
     console: { summary: "read press BUTTON, signal NAME TEXT and power on|off from the keyboard" },
@@ -67,6 +70,7 @@ function planOf(given: Arguments): Plan {
     target,
     attachments: given.all("attach"),
     baud: given.value("baud", BAUD),
+    mtu: given.value("mtu", integer(DEFAULT_MTU, MAX_MTU)),
     confirm: confirmOption(given),
     listen: given.text("listen"),
     traffic: !given.has("quiet"),
