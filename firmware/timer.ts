@@ -12,12 +12,16 @@ export interface TimeSource {
 /** A one-shot alarm, made once and restarted at will. */
 export class Timer {
   deadline = Infinity;
+  // Not parameter properties: with those, V8 boxes `deadline`, and each start allocates.
+  readonly name: string;
+  readonly owner: TimerOwner;
+  private readonly clock: TimeSource;
 
-  constructor(
-    readonly name: string,
-    readonly owner: TimerOwner,
-    private readonly clock: TimeSource,
-  ) {}
+  constructor(name: string, owner: TimerOwner, clock: TimeSource) {
+    this.name = name;
+    this.owner = owner;
+    this.clock = clock;
+  }
 
   get running(): boolean {
     return this.deadline !== Infinity;

@@ -148,8 +148,7 @@ Deno.test("hid: random reports break neither the device nor the decoder", async 
 });
 
 Deno.test("hid: reports go in and out without allocation", async () => {
-  // At a real date the core's `Timer.start` boxes its deadline: 16 bytes that are not this layer's.
-  await using host = await channelsOf(device, { time: 0 });
+  await using host = await channelsOf(device);
   const { wire } = host.board;
   const reports = threeReports(host.first).map(hex);
   let unanswered = 0;
