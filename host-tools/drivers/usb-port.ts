@@ -81,11 +81,16 @@ function reportPort(device: UsbDevice, { alternate }: UsbInterface): Port {
       });
     },
     async read(timeoutMilliseconds) {
+      const deadline = performance.now() + timeoutMilliseconds;
       try {
-        const { data } = await device.transferIn(input, REPORT_BYTES, timeoutMilliseconds);
-        // A transfer that runs out of time ends with no data.
-        if (!data?.byteLength) return undefined;
-        return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+        // A transfer with no data has run out of time, or is a gadget's empty packet after a report.
+        for (let left = timeoutMilliseconds; left > 0; left = deadline - performance.now()) {
+          const { data } = await device.transferIn(input, REPORT_BYTES, Math.ceil(left));
+          if (data?.byteLength) {
+            return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+          }
+        }
+        return undefined;
       } catch (error) {
         throw failure("read from the device", error);
       }
