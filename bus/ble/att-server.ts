@@ -1,4 +1,5 @@
 import { FixedBuffer } from "../../firmware/buffers.ts";
+import { formatHexNumber } from "../../firmware/codec/hex.ts";
 import type { Probe } from "../../firmware/hardware.ts";
 import { defineChart, Machine, type StateOf } from "../../firmware/machine.ts";
 import {
@@ -11,7 +12,7 @@ import {
   PREPARED_VALUE_OFFSET,
   VALUE_OFFSET,
 } from "./att.ts";
-import { discover } from "./discovery.ts";
+import { discover, firstMatch } from "./discovery.ts";
 import { type Attribute, Handle } from "./gatt.ts";
 import { pushUint16, readUint16 } from "./hci.ts";
 
@@ -22,6 +23,8 @@ export const ATT_CHART = defineChart("att", {
 });
 
 const NOTIFICATIONS_ON = 0x01;
+/** The odd opcodes up to this one are those that a server sends. */
+const LAST_SERVER_OPCODE = 0x23;
 
 export interface AttListener {
   /** Sends one PDU. */
@@ -62,8 +65,10 @@ export class AttServer extends Machine<StateOf<typeof ATT_CHART>> {
   receive(request: FixedBuffer): void {
     const { bytes, length } = request;
     const opcode = bytes[0];
-    // Odd opcodes are a server's, and we never indicate: neither kind may be answered.
-    if (length === 0 || opcode & 1 || opcode === Att.confirmation) return;
+    if (length === 0) return this.probe.note("an ATT PDU is empty");
+    if ((opcode & 1 && opcode <= LAST_SERVER_OPCODE) || opcode === Att.confirmation) {
+      return this.probe.note(`ATT opcode ${formatHexNumber(opcode)} answers nothing that we sent`);
+    }
     const wasPreparing = this.state === "preparing";
     this.response.clear();
     this.response.push(opcode + 1);
@@ -159,7 +164,19 @@ export class AttServer extends Machine<StateOf<typeof ATT_CHART>> {
     return this.exists(handle) ? AttError.writeNotPermitted : AttError.invalidHandle;
   }
 
-  private refuse({ bytes, length }: FixedBuffer, error: number): void {
+  /** The handle that an error response names, or 0 if the error is about none. */
+  private handleAtFault(request: FixedBuffer, error: number): number {
+    const { bytes, length } = request;
+    if (error === AttError.requestNotSupported || bytes[0] === Att.exchangeMtu) return 0;
+    if (bytes[0] === Att.executeWrite) return error === AttError.invalidPdu ? 0 : Handle.write;
+    if (bytes[0] === Att.readByType && error === AttError.readNotPermitted) {
+      return firstMatch(this.table, request);
+    }
+    return length >= VALUE_OFFSET ? readUint16(bytes, 1) : 0;
+  }
+
+  private refuse(request: FixedBuffer, error: number): void {
+    const { bytes, length } = request;
     this.probe.status(error);
     if (length > this.mtu) {
       this.probe.note(`an ATT PDU of ${length} bytes is over the MTU, ${this.mtu}`);
@@ -169,7 +186,7 @@ export class AttServer extends Machine<StateOf<typeof ATT_CHART>> {
     response.clear();
     response.push(Att.error);
     response.push(bytes[0]);
-    pushUint16(response, length >= VALUE_OFFSET ? readUint16(bytes, 1) : 0);
+    pushUint16(response, this.handleAtFault(request, error));
     response.push(error);
     this.listener.respond(response);
   }

@@ -46,6 +46,13 @@ export function discover(
   return entryLength > 0 ? AttError.none : AttError.attributeNotFound;
 }
 
+/** The handle of the first attribute that a request finds, for one that is known to find any. */
+export function firstMatch(table: readonly Attribute[], request: FixedBuffer): number {
+  let handle = readUint16(request.bytes, 1);
+  while (!matches(table[handle - 1], request)) handle++;
+  return handle;
+}
+
 function isWellFormed(opcode: number, afterRange: number): boolean {
   if (opcode === Att.findInformation) return afterRange === 0;
   if (opcode === Att.findByValue) return afterRange >= SHORT_UUID_BYTES;
