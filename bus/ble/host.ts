@@ -35,6 +35,13 @@ export const HOST_CHART = defineChart("hci", {
 const COMMAND_MILLISECONDS = 2000;
 /** Room for one notification and the answers to a client that does not wait for them. */
 const OUTGOING_BYTES = 4096;
+/** The least that an event of each kind that we read has in its parameters. */
+const EVENT_BYTES: Readonly<Record<number, number>> = {
+  [Event.disconnected]: 4,
+  [Event.commandComplete]: 3,
+  [Event.commandStatus]: 4,
+};
+const CONNECTION_COMPLETE_BYTES = 19;
 /** Disconnections and hardware errors, and LE events; of those, a new connection. */
 const EVENT_MASK = [0x10, 0x80, 0, 0, 0, 0, 0, 0x20];
 const LE_EVENT_MASK = [0x01, 0, 0, 0, 0, 0, 0, 0];
@@ -59,6 +66,7 @@ export interface HostListener extends FrameListener {
 export class HciHost extends Machine<StateOf<typeof HOST_CHART>> implements TimerOwner {
   private readonly commands: readonly Uint8Array[];
   private step = 0;
+  private answered = false;
   private handle = 0;
   /** The controller's buffers: their size, how many it has, and how many are free. */
   private fragmentSize = 0;
@@ -126,6 +134,7 @@ export class HciHost extends Machine<StateOf<typeof HOST_CHART>> implements Time
   }
 
   timerExpired(): void {
+    if (!this.answered) this.probe.note(`the controller did not answer ${this.commandName()}`);
     this.configureFrom(0);
   }
 
@@ -149,37 +158,41 @@ export class HciHost extends Machine<StateOf<typeof HOST_CHART>> implements Time
   }
 
   private takeEvent(code: number, bytes: Uint8Array, at: number, length: number): void {
-    if (code === Event.packetsCompleted) {
+    const connection = code === Event.leMeta && length > 0 && bytes[at] === LE_CONNECTION_COMPLETE;
+    if (length < (connection ? CONNECTION_COMPLETE_BYTES : EVENT_BYTES[code] ?? 0)) {
+      this.probe.note(`the controller's event ${formatHexNumber(code)} is cut short`);
+    } else if (code === Event.packetsCompleted) {
       for (let entry = at + 1; entry + 4 <= at + length; entry += 4) {
         if (this.isOurs(bytes, entry)) this.credits += readUint16(bytes, entry + 2);
       }
       this.credits = Math.min(this.credits, this.buffers);
     } else if (code === Event.hardwareError) {
       this.configureFrom(0);
-    } else if (length < 4) {
-      return;
-    } else if (code === Event.commandComplete) {
-      this.takeResult(bytes.subarray(at, at + length));
+    } else if (code === Event.commandComplete && length > EVENT_BYTES[code]) {
+      this.takeResult(readUint16(bytes, at + 1), bytes.subarray(at + 3, at + length));
+    } else if (code === Event.commandStatus && bytes[at] !== HciStatus.ok) {
+      this.takeResult(readUint16(bytes, at + 2), bytes.subarray(at, at + 1));
     } else if (code === Event.disconnected) {
       const ended = bytes[at] === HciStatus.ok && this.isOurs(bytes, at + 1);
       if (ended) this.configureFrom(this.commands.length - 1);
-    } else if (code === Event.leMeta && bytes[at] === LE_CONNECTION_COMPLETE) {
+    } else if (connection) {
       const began = bytes[at + 1] === HciStatus.ok && this.state === "advertising";
       if (began) this.connect(readUint16(bytes, at + 2) & HANDLE_MASK);
     }
   }
 
-  private takeResult(result: Uint8Array): void {
-    const [opcode, status] = [readUint16(result, 1), result[3]];
+  /** A result starts with its status. */
+  private takeResult(opcode: number, result: Uint8Array): void {
     if (this.state !== "configuring" || opcode !== readUint16(this.commands[this.step], 1)) return;
-    if (status !== HciStatus.ok) {
-      const [command, code] = [formatHexNumber(opcode, 4), formatHexNumber(status)];
-      return this.probe.note(`the controller refused command ${command} with status ${code}`);
+    this.answered = true;
+    if (result[0] !== HciStatus.ok) {
+      const status = formatHexNumber(result[0]);
+      return this.probe.note(`the controller refused ${this.commandName()} with status ${status}`);
     }
     let next = this.step + 1;
     if (opcode === Opcode.leReadBufferSize || opcode === Opcode.readBufferSize) {
-      this.fragmentSize = Math.min(readUint16(result, 4), MAX_FRAGMENT_BYTES);
-      this.buffers = (opcode === Opcode.readBufferSize ? readUint16(result, 7) : result[6]) ?? 0;
+      this.fragmentSize = Math.min(readUint16(result, 1), MAX_FRAGMENT_BYTES);
+      this.buffers = (opcode === Opcode.readBufferSize ? readUint16(result, 4) : result[3]) ?? 0;
       // Only a controller with no buffers of its own for LE is asked about those it shares.
       const known = this.fragmentSize > 0 && this.buffers > 0;
       if (opcode === Opcode.leReadBufferSize && known) next++;
@@ -192,10 +205,15 @@ export class HciHost extends Machine<StateOf<typeof HOST_CHART>> implements Time
     this.enter("advertising");
   }
 
+  private commandName(): string {
+    return `command ${formatHexNumber(readUint16(this.commands[this.step], 1), 4)}`;
+  }
+
   private configureFrom(step: number): void {
     const wasConnected = this.state === "connected";
     this.ensure("configuring");
     this.step = step;
+    this.answered = false;
     this.timer.start(COMMAND_MILLISECONDS);
     this.hardware.send(MAIN_CONNECTOR, this.commands[step], 0, this.commands[step].length);
     if (wasConnected) this.listener.disconnected();
