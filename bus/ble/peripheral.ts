@@ -53,7 +53,7 @@ export class Peripheral implements HostListener, AttListener {
   private readonly pdu = new FixedBuffer(MAX_MTU);
 
   constructor(
-    hardware: Hardware,
+    private readonly hardware: Hardware,
     { name, address }: PeripheralIdentity,
     service: PipeService,
     private readonly application: PipeApplication,
@@ -121,6 +121,11 @@ export class Peripheral implements HostListener, AttListener {
   /** We offer neither signalling nor link-level pairing, and say so. */
   frameArrived(channel: number, payload: FixedBuffer): void {
     if (channel === Channel.attributes) return this.server.receive(payload);
+    if (channel !== Channel.signalling && channel !== Channel.security) {
+      return this.hardware.probe.note(
+        `an L2CAP frame is for channel ${channel}, which is not open`,
+      );
+    }
     const [code, identifier] = payload.bytes;
     if (payload.length < 2) return;
     if (channel === Channel.signalling && !SIGNAL_ANSWERS.includes(code)) {
