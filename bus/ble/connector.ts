@@ -37,6 +37,7 @@ class Side implements FrameListener {
     if (!hci.isWholePacket(packet, 0, packet.length)) {
       return [{ layer: "hci", text: `malformed packet ${formatHex(packet)}` }];
     }
+    if (packet[0] === hci.Packet.event && packet[1] === hci.Event.disconnected) this.prepared = [];
     if (packet[0] !== hci.Packet.data) return [describeControl(packet)];
     const length = packet.length - hci.HeaderBytes.data;
     this.found = [{ layer: "hci", text: `data, ${length} bytes`, routine: true }];
@@ -58,7 +59,10 @@ class Side implements FrameListener {
 
   private valueOf(pdu: Uint8Array): Uint8Array | undefined {
     if (pdu[0] === Att.prepareWrite) this.prepared.push(pdu.subarray(PREPARED_VALUE_OFFSET));
-    if (pdu[0] === Att.executeWrite) return concatenate(this.prepared.splice(0));
+    if (pdu[0] === Att.executeWrite) {
+      const parts = this.prepared.splice(0);
+      return pdu[1] === 1 && parts.length > 0 ? concatenate(parts) : undefined;
+    }
     const written = (pdu[0] === Att.write || pdu[0] === Att.writeCommand) &&
       hci.readUint16(pdu, 1) === Handle.write;
     return written || pdu[0] === Att.notification ? pdu.subarray(VALUE_OFFSET) : undefined;
