@@ -52,6 +52,11 @@ export const GADGETS: Readonly<Record<string, GadgetEntry>> = {
     summary: "a USB device on a real port, through a Linux USB device controller",
     load: () => import("./usb/gadget.ts"),
   },
+  hci: {
+    usage: "hci[:TARGET]",
+    summary: "a Bluetooth LE peripheral, through HCI: behind our controller, or on another",
+    load: () => import("./hci/mod.ts"),
+  },
   sd: {
     usage: "sd:FOLDER",
     summary: "a folder that stands for the SD card",

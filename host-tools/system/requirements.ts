@@ -77,6 +77,14 @@ const REQUIREMENTS: Readonly<Record<string, Requirements>> = {
       writable(GADGETS, "sudo -s"),
     ],
   },
+  "hci": {
+    use: [
+      LINUX,
+      PSEUDO_TERMINALS,
+      program("btattach", "bluez"),
+      kernelModule("hci_uart", "/sys/module/hci_uart"),
+    ],
+  },
   "sd": {},
   "via-usb": {
     start: [{
@@ -119,10 +127,10 @@ function unmet(requirements: readonly Requirement[], machine: Machine): Requirem
   return missing.includes(LINUX) ? [LINUX] : missing;
 }
 
-function program(name: string): Requirement {
+function program(name: string, debianPackage: string = name): Requirement {
   return {
     need: `the program ${name}`,
-    command: `sudo apt-get install ${name}`,
+    command: `sudo apt-get install ${debianPackage}`,
     isMet: (machine) => machine.hasProgram(name),
   };
 }

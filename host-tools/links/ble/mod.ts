@@ -12,7 +12,7 @@ import type { HostEnd, Link, LinkOptions, WaitFor } from "../link.ts";
 import { GattClient } from "./client.ts";
 
 export const link: Link = {
-  attachments: ["tcp"],
+  attachments: ["hci", "tcp"],
   openEnd: (board, options) => new BleEnd(board, options),
   connect: (stream) => new PrefixedPort(stream),
 };

@@ -12,6 +12,8 @@ const EQUIPPED = [
   "/dev/bus/usb/001/002",
   "/usr/sbin/pcscd",
   "/opt/bin/usbip",
+  "/opt/bin/btattach",
+  "/sys/module/hci_uart",
   "/usr/lib/pcsc/drivers/serial/libifdvpcd.so",
   "/usr/lib/pcsc/drivers/serial/libccidtwin.so",
   "/sys/devices/platform/vhci_hcd.0",
@@ -38,7 +40,7 @@ Deno.test("an equipped machine is ready for everything", () => {
 Deno.test("a bare machine is told the commands, and only its own needs stop a start", () => {
   using root = scratch();
   const machine = fake(root, []);
-  assert.deepEqual(kindsThatAre("incomplete", machine), ["vpcd", "usbip"]);
+  assert.deepEqual(kindsThatAre("incomplete", machine), ["vpcd", "usbip", "hci"]);
   assert.deepEqual(
     diagnose("usbip", machine).missing.map(({ command }) => command),
     ["sudo apt-get install usbip", "sudo modprobe vhci-hcd"],
