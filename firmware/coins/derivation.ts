@@ -9,7 +9,7 @@ import { encodeUtf8 } from "../codec/text.ts";
 
 /** A step from here on is hardened. */
 export const HARDENED = 2 ** 31;
-/** Wallets use five steps. Each costs a curve multiplication, so a host may not ask for hundreds. */
+/** Wallets use five. Each step costs a curve multiplication, so a host may not ask for many. */
 export const MAX_STEPS = 10;
 const KEY_BYTES = 32;
 const STEP_BYTES = 4;
