@@ -10,4 +10,5 @@ export const DEVICES: Catalogue = {
   pki: () => import("./pki/mod.ts"),
   sam: () => import("./sam/mod.ts"),
   quantum: () => import("./quantum/mod.ts"),
+  "ble-wallet": () => import("./ble-wallet/mod.ts"),
 };
