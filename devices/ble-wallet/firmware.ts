@@ -121,8 +121,13 @@ export class Wallet implements Firmware, PipeApplication, MessageListener, Unloc
   }
 
   reply(text: string): void {
-    if (!this.linked || this.peripheral.notify(encodeUtf8(text))) return;
-    this.hardware.probe.note(`no room for the reply ${quote(text)}: subscribe to notifications`);
+    const { hardware: { probe }, peripheral } = this;
+    if (!this.linked) return;
+    if (!peripheral.notify(encodeUtf8(text))) {
+      probe.note(`no room for the reply ${quote(text)}: subscribe to notifications`);
+    } else if (this.settings.dialect === "app" && text.length > peripheral.notificationSize) {
+      probe.note(`${quote(text)} takes several notifications, which the app does not join`);
+    }
   }
 
   refuse(reason: string, reply?: string): void {

@@ -23,6 +23,7 @@ export const TRANSFER_CHART = defineChart("transfer", {
 
 /** The app listens for `GET1` only once its header is written. */
 const APP_LISTENS_MILLISECONDS = 200;
+const DOUBT_MILLISECONDS = 1000;
 const PREVIEW_BYTES = 12;
 
 /** Receives an NFT's name, its image or a firmware update. */
@@ -84,7 +85,7 @@ export class Transfer extends Machine<StateOf<typeof TRANSFER_CHART>> implements
     if (!this.echo.catches(bytes, offset, end)) return false;
     if (this.state === "receiving") {
       this.enter("doubting");
-      this.silence.start(Wait.long);
+      this.silence.start(DOUBT_MILLISECONDS);
     }
     return true;
   }
@@ -134,7 +135,7 @@ export class Transfer extends Machine<StateOf<typeof TRANSFER_CHART>> implements
     const { chunk } = this.echo;
     if (this.state === "full") this.finish();
     else if (this.state === "discarding") this.stop();
-    else if (this.state === "doubting") this.takeDoubted(chunk.toBytes());
+    else if (this.state === "doubting") this.take(chunk.toBytes(), 0, chunk.length);
     else if (this.owesRequest) this.request();
     else {
       this.fail(`nothing came for ${Wait.transfer / 1000} s after ${this.progress}`);
@@ -171,10 +172,6 @@ export class Transfer extends Machine<StateOf<typeof TRANSFER_CHART>> implements
       if (!isBase64(preview.bytes[index])) return false;
     }
     return true;
-  }
-
-  private takeDoubted(chunk: Uint8Array): void {
-    this.take(chunk, 0, chunk.length);
   }
 
   private takeCharacter(raw: number): void {
