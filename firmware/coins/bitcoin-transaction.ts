@@ -1,10 +1,13 @@
-/** Bitcoin transactions without witnesses, and the digests that their inputs sign. */
+/** Bitcoin transactions, and the digests that their inputs sign. */
 import { sha256 } from "@noble/hashes/sha2.js";
 import * as packed from "micro-packed";
 import { concatenate } from "../codec/bytes.ts";
 import { Malformed } from "../codec/malformed.ts";
 
 export const SIGHASH_ALL = 1;
+/** Bitcoin Cash sets this in every hash type, so that Bitcoin refuses its signatures. */
+export const SIGHASH_FORKID = 0x40;
+const WITNESS_MARKER = Uint8Array.of(0, 1);
 const MAX_TRANSACTION_BYTES = 100_000;
 /** A count from here on is a marker, followed by the count in 2, 4 or 8 bytes. */
 const FIRST_MARKER = 0xfd;
@@ -70,6 +73,17 @@ export function encodeTransaction(transaction: Transaction): Uint8Array {
   return TRANSACTION.encode(transaction);
 }
 
+/** The form of BIP 144, with one stack of witness items for each input. */
+export function encodeWitnessTransaction(
+  transaction: Transaction,
+  witnesses: readonly Uint8Array[][],
+): Uint8Array {
+  const plain = encodeTransaction(transaction);
+  const [version, body, lockTime] = [plain.slice(0, 4), plain.slice(4, -4), plain.slice(-4)];
+  const stacks = witnesses.map((stack) => packed.array(COUNT, SCRIPT).encode(stack));
+  return concatenate([version, WITNESS_MARKER, body, ...stacks, lockTime]);
+}
+
 export function doubleSha256(bytes: Uint8Array): Uint8Array {
   return sha256(sha256(bytes));
 }
@@ -92,6 +106,7 @@ export function witnessPreimage(
   { version, inputs, outputs, lockTime }: Transaction,
   index: number,
   spent: Output,
+  hashType = SIGHASH_ALL,
 ): Uint8Array {
   const hashAll = (parts: Uint8Array[]): Uint8Array => doubleSha256(concatenate(parts));
   return concatenate([
@@ -104,6 +119,6 @@ export function witnessPreimage(
     packed.U32LE.encode(inputs[index].sequence),
     hashAll(outputs.map((output) => OUTPUT.encode(output))),
     packed.U32LE.encode(lockTime),
-    packed.U32LE.encode(SIGHASH_ALL),
+    packed.U32LE.encode(hashType),
   ]);
 }
