@@ -67,7 +67,7 @@ export function signPayment(
   if (plainAddress(account.address) !== plainAddress(approved.from)) {
     return new Malformed(`the path gives ${account.address}, but the payer is ${approved.from}`);
   }
-  return signFor(chain, account, data.join(",").trim(), approved);
+  return signFor(chain, account, data.join(",").trim(), approved.to);
 }
 
 /** Without the letter case of a checksum, or a prefix such as `bitcoincash:` or `0x`. */

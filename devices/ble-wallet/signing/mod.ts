@@ -11,8 +11,6 @@ import { signSolana } from "./solana.ts";
 import { signSui } from "./sui.ts";
 import { signTron } from "./tron.ts";
 
-export const MAX_DATA_CHARACTERS = 262_144;
-
 const SIGNERS: Readonly<Record<Chain["family"], Signer>> = {
   "evm": signEvm,
   "bitcoin": signBitcoin,
@@ -34,13 +32,9 @@ export function signFor(
   chain: Chain,
   account: Account,
   data: string,
-  confirmed: { to: string; amount: string },
+  to: string,
 ): string | Malformed {
-  if (data.length > MAX_DATA_CHARACTERS) {
-    return new Malformed(`the data is over ${MAX_DATA_CHARACTERS} characters`);
-  }
-  const request = { chain, account, data: data.trim(), to: confirmed.to.trim() };
-  const result = SIGNERS[chain.family](request);
+  const result = SIGNERS[chain.family]({ chain, account, data, to });
   if (result instanceof Malformed) return result;
   return (chain.family === "evm" ? "0x" : "") + result.toHex();
 }

@@ -55,7 +55,7 @@ Deno.test("what was not approved is not signed, and spends the approval", async 
       [SIGN.replace("ethereum", "polygon"), /on ethereum, not polygon/],
       [SIGN.replace(PATH, "m/x"), /path/],
       [SIGN.replace(PATH, "m/44'/60'/0'/0/1"), /the payer is/],
-      [`sign:ethereum,${PATH},${unsigned(ETHEREUM)}`, /sign refused/],
+      [`sign:ethereum,${PATH},${unsigned(ETHEREUM)}`, /pays 0x9858.*confirmed 0x3535/],
       ["sign:ethereum", /a path and data/],
       [`${base64(SIGN)}!`, /base64/],
     ]

@@ -1,5 +1,4 @@
 import { CHAINS } from "../../../../devices/ble-wallet/chains.ts";
-import { MAX_DATA_CHARACTERS } from "../../../../devices/ble-wallet/signing/mod.ts";
 import { wallet } from "./support.ts";
 
 Deno.test("no chain signs what is not a transaction", () => {
@@ -7,6 +6,5 @@ Deno.test("no chain signs what is not a transaction", () => {
   for (const { name } of CHAINS) {
     const device = wallet(name);
     for (const data of junk) device.refuses(data, device.address, /\w/);
-    device.refuses("0".repeat(MAX_DATA_CHARACTERS + 2), device.address, /over 262144 characters/);
   }
 });

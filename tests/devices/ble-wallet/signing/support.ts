@@ -13,10 +13,7 @@ export function wallet(name, key = "46".repeat(32), address = undefined) {
   const publicKey = curve.getPublicKey(secret);
   const account = { secret, publicKey, address: address ?? chain.address(publicKey) };
   const attempt = (data, to) =>
-    signFor(chain, account, typeof data === "string" ? data : JSON.stringify(data), {
-      to,
-      amount: "1",
-    });
+    signFor(chain, account, typeof data === "string" ? data : JSON.stringify(data), to);
   return {
     ...account,
     attempt,
