@@ -8,4 +8,5 @@ export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: D
   sam: () => import("./sam/mod.ts"),
   piv: () => import("./piv/mod.ts"),
   quantum: () => import("./quantum/mod.ts"),
+  "ble-wallet": () => import("./ble-wallet/mod.ts"),
 };
