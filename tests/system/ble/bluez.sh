@@ -1,0 +1,53 @@
+# The guest's half of bluez.test.ts. A part, such as `host 48`, runs the wallet in host-48.image. It
+# leaves the app's results in host-48.json and its complaints in host-48.log, the wallet's events in
+# host-48.device, and host-48.ok if all went well.
+
+serve() {
+  solderless run "$name.image" --attach "$1" --json > "$name.device" 2>&1 &
+  wallet=$!
+  wait_for grep -q '"event":"ready"' "$name.device"
+}
+
+# The wallet is the host of one of btvirt's controllers, and BlueZ of the other.
+host() {
+  btvirt -s -l1 -L &
+  adapter=$!
+  wait_for test -S /tmp/bt-server-le
+  serve hci:unix:/tmp/bt-server-le
+}
+
+# The wallet is behind the controller that BlueZ uses.
+controller() {
+  serve hci:pty:/run/wallet
+  btattach --bredr /run/wallet --protocol h4 &
+  adapter=$!
+}
+
+# The kernel gives an adapter two seconds to answer, which an emulated processor can miss.
+power_on() { hciconfig hci0 up; }
+
+start_bluez() {
+  printf '[GATT]\nExchangeMTU=%s\n[Policy]\nAutoEnable=true\n' "$1" > /run/main.conf
+  wait_for power_on
+  /usr/libexec/bluetooth/bluetoothd --nodetach --configfile /run/main.conf &
+  bluez=$!
+  wait_for eval 'bluetoothctl show | grep "Powered: yes"'
+}
+
+part() {
+  name=$1-$2
+  echo "starting $name"
+  "$1"
+  start_bluez "$2"
+  python3 "$ROOT/tests/system/ble/wallet_app.py" orders.json > "$name.json" 2> "$name.log" &&
+    touch "$name.ok"
+  for process in $bluez $adapter $wallet; do
+    kill "$process"
+    wait "$process" || true
+  done
+  wait_for test ! -e /sys/class/bluetooth/hci0
+  rm -rf /tmp/bt-server-* /var/lib/bluetooth/*
+}
+
+mkdir -p /run/dbus
+dbus-daemon --system --fork
