@@ -1,13 +1,17 @@
 import type { Facts } from "../../bus/device.ts";
 import type { Fields, ValuesOf } from "../../firmware/fields.ts";
 import type { Operations } from "../drivers/driver.ts";
+import type { Handler } from "../system/http-server.ts";
+import type { ServerTls } from "../system/https-server.ts";
 
 /** Something a back end saw or did. `text` is the line a person reads; `--json` prints it all. */
 export type BackendEvent = Facts & { readonly event: string; readonly text: string };
 
 /** A running back end. The CLI owns the socket and limits the size of a request's body. */
 export interface Service {
-  handle(request: Request, body: Uint8Array): Response | Promise<Response>;
+  /** Without it, the service speaks plain HTTP. */
+  readonly tls?: ServerTls;
+  readonly handle: Handler;
   close?(): void;
 }
 

@@ -52,8 +52,8 @@ export function readyEvent(devices: readonly RunningDevice[]): string {
 }
 
 /** What a host opens or dials. */
-export function addressOf({ path, host, port }: PortInfo): string {
-  return path ?? formatAddress({ host: host!, port: port! });
+export function addressOf({ path, url, host, port }: PortInfo): string {
+  return path ?? url ?? formatAddress({ host: host!, port: port! });
 }
 
 function introduce({ id, info, handovers }: RunningDevice): string {

@@ -7,6 +7,7 @@ export interface PortInfo {
   readonly link?: string;
   readonly host?: string;
   readonly port?: number;
+  readonly url?: string;
 }
 
 /** What another worker needs to offer the same port again, should this one get stuck. */

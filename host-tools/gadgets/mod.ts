@@ -57,6 +57,11 @@ export const GADGETS: Readonly<Record<string, GadgetEntry>> = {
     summary: "a Bluetooth LE peripheral, through HCI: behind our controller, or on another",
     load: () => import("./hci/mod.ts"),
   },
+  http: {
+    usage: "http[:PORT]",
+    summary: "the device's own HTTP API",
+    load: () => import("./http.ts"),
+  },
   sd: {
     usage: "sd:FOLDER",
     summary: "a folder that stands for the SD card",

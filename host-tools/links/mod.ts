@@ -4,6 +4,7 @@ import type { Link } from "./link.ts";
 const LINKS: Readonly<Record<string, () => Promise<{ readonly link: Link }>>> = {
   ble: () => import("./ble/mod.ts"),
   hid: () => import("./hid.ts"),
+  http: () => import("./http.ts"),
   iso7816: () => import("./iso7816/mod.ts"),
   uart: () => import("./uart.ts"),
 };

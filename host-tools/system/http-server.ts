@@ -9,22 +9,31 @@ export interface HttpServer extends AsyncDisposable {
   readonly url: string;
 }
 
-/** Serves HTTP, handing over each request with its whole body, unless that is over the limit. */
-export function serveHttp(
-  address: Address,
+/** `client` is the DER certificate that the client has proved itself with, if any. */
+export type Handler = (
+  request: Request,
+  body: Uint8Array,
+  client?: Uint8Array,
+) => Response | Promise<Response>;
+
+/** Hands over each request with its whole body, unless that is over the limit. */
+export function withBody(
   maxBodyBytes: number,
-  handle: (request: Request, body: Uint8Array) => Response | Promise<Response>,
-): HttpServer {
-  async function respond(request: Request): Promise<Response> {
+  handle: Handler,
+): (request: Request, client?: Uint8Array) => Promise<Response> {
+  return async (request, client) => {
     const declared = Number(request.headers.get("content-length"));
     const body = declared > maxBodyBytes
       ? undefined
       : await readLimited(request.body, maxBodyBytes).catch(() => undefined);
-    if (body !== undefined) return await handle(request, body);
+    if (body !== undefined) return await handle(request, body, client);
     const problem = `the request's body is cut short or over the limit of ${maxBodyBytes} bytes\n`;
     return new Response(problem, { status: PAYLOAD_TOO_LARGE });
-  }
+  };
+}
 
+export function serveHttp(address: Address, maxBodyBytes: number, handle: Handler): HttpServer {
+  const respond = withBody(maxBodyBytes, handle);
   const stop = new AbortController();
   const options = {
     hostname: address.host,
@@ -32,7 +41,10 @@ export function serveHttp(
     signal: stop.signal,
     onListen() {},
   };
-  const server = attempt(`listen on ${formatAddress(address)}`, () => Deno.serve(options, respond));
+  const server = attempt(
+    `listen on ${formatAddress(address)}`,
+    () => Deno.serve(options, (request) => respond(request)),
+  );
   const bound = { host: address.host, port: server.addr.port };
   return {
     address: bound,

@@ -2,7 +2,7 @@ import { type Fields, parseFields, type ValuesOf } from "../../../firmware/field
 import { chooseName } from "../../../firmware/suggest.ts";
 import type { Backend, BackendEvent } from "../../backends/backend.ts";
 import { BACKENDS } from "../../backends/mod.ts";
-import { serveHttp } from "../../system/http-server.ts";
+import { serveService } from "../../backends/serve.ts";
 import { LOOPBACK, PORT_NUMBER } from "../../system/network.ts";
 import type { Arguments, Command } from "../arguments.ts";
 import { printFacts } from "../facts.ts";
@@ -18,9 +18,6 @@ import {
   sections,
 } from "../reference.ts";
 import { oneLine, print } from "../terminal.ts";
-
-/** Room for a large batch of audit data. */
-const MAX_BODY_BYTES = 32 * 1024 * 1024;
 
 export const command: Command = {
   operands: ["[NAME]", "[OPERATION]", "[K=V]..."],
@@ -58,7 +55,7 @@ async function serve(
 
   await using resources = new AsyncDisposableStack();
   const service = resources.adopt(await backend.open(settings, report), (open) => open.close?.());
-  const { url } = resources.use(serveHttp(address, MAX_BODY_BYTES, service.handle.bind(service)));
+  const { url } = resources.use(await serveService(address, service));
   report({ event: "ready", backend: name, url, text: `${name} is ready at ${url}` });
   await log.flush();
   return await lifetime.run({ SOLDERLESS_BACKEND: url });
