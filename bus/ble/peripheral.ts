@@ -131,6 +131,7 @@ export class Peripheral implements HostListener, AttListener {
     if (channel === Channel.signalling && !SIGNAL_ANSWERS.includes(code)) {
       this.decline(channel, SIGNAL_REJECT, identifier, 2, 0, 0, 0);
     } else if (channel === Channel.security && code === Security.pairingRequest) {
+      this.hardware.probe.note("link-level pairing is not supported: connect without it");
       this.decline(channel, Security.pairingFailed, Security.notSupported);
     }
   }
