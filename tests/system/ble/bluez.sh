@@ -23,15 +23,16 @@ controller() {
   adapter=$!
 }
 
-# The kernel gives an adapter two seconds to answer, which an emulated processor can miss.
-power_on() { hciconfig hci0 up; }
+# The kernel gives an adapter two seconds to answer, which an emulated processor can miss. BlueZ
+# must be the one to power it on in the end, or the kernel leaves out its Security Manager.
+set_up_adapter() { hciconfig hci0 up && hciconfig hci0 down; }
 
 start_bluez() {
-  printf '[GATT]\nExchangeMTU=%s\n[Policy]\nAutoEnable=true\n' "$1" > /run/main.conf
-  wait_for power_on
+  printf '[GATT]\nExchangeMTU=%s\n' "$1" > /run/main.conf
+  wait_for set_up_adapter
   /usr/libexec/bluetooth/bluetoothd --nodetach --configfile /run/main.conf &
   bluez=$!
-  wait_for eval 'bluetoothctl show | grep "Powered: yes"'
+  wait_for eval 'bluetoothctl power on | grep succeeded'
 }
 
 part() {

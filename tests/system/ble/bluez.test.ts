@@ -74,6 +74,9 @@ Deno.test("a bleak app on BlueZ pairs, reads addresses and gets a signature", as
       assert.match(notes, /the connection dropped after 600 of 1200 bytes/);
       const digest = createHash("sha256").update(FIRMWARE).digest("hex");
       assert.equal(wallet.firmware.sha256.toLowerCase(), digest);
+
+      assert.match(`${app.bonding}`, /AuthenticationFailed/);
+      assert.match(notes, /link-level pairing/);
     });
   }
 });

@@ -4,7 +4,7 @@ usage: wallet_app.py ORDERS
 
 ORDERS is a JSON file that names chains, a payment and firmware. The app pairs, reads the addresses,
 installs the firmware, and hangs up halfway through another. Then it connects again and has the
-payment signed. It prints what it learnt as JSON.
+payment signed. Last, it tries to bond. It prints what it learnt as JSON.
 """
 
 import asyncio
@@ -14,7 +14,7 @@ import json
 import struct
 import sys
 
-from bleak import BleakClient, BleakScanner
+from bleak import BleakClient, BleakError, BleakScanner
 
 WRITE = "6e400002-b5a3-f393-e0a9-e50e24dcca9e"
 NOTIFY = "6e400003-b5a3-f393-e0a9-e50e24dcca9e"
@@ -23,8 +23,10 @@ TEA_DELTA = 0x9E3779B9
 WORD = 0xFFFFFFFF
 MAX_VALUE_BYTES = 512
 FIRMWARE_PIECE_BYTES = 150
+CONNECTION_ATTEMPTS = 8
 PATIENCE_SECONDS = 60
 SILENCE_SECONDS = 3
+POLL_SECONDS = 0.1
 
 
 class Wallet:
@@ -61,16 +63,31 @@ class Wallet:
         return await self.expect(start)
 
 
-@contextlib.asynccontextmanager
-async def connect():
+async def open_client(attempts=CONNECTION_ATTEMPTS):
     device = await BleakScanner.find_device_by_filter(
         lambda _, advertised: "LUKKEY" in (advertised.local_name or ""), PATIENCE_SECONDS
     )
     assert device, "no wallet is advertising"
-    async with BleakClient(device, timeout=PATIENCE_SECONDS) as client:
+    client = BleakClient(device, timeout=PATIENCE_SECONDS)
+    try:
+        await client.connect()
+        return client
+    except BleakError as error:
+        # With no radio, a link can be up before BlueZ has announced it, and bleak then hangs up.
+        if attempts == 1 or "failed to discover services" not in str(error):
+            raise
+        return await open_client(attempts - 1)
+
+
+@contextlib.asynccontextmanager
+async def connect():
+    client = await open_client()
+    try:
         wallet = Wallet(client)
         await client.start_notify(NOTIFY, wallet.notified)
         yield wallet
+    finally:
+        await client.disconnect()
 
 
 def decrypt(challenge):
@@ -110,6 +127,16 @@ async def sign(wallet, payer, payment):
     return await wallet.expect("signResult:")
 
 
+async def bond(wallet):
+    try:
+        return await asyncio.wait_for(wallet.client.pair(), PATIENCE_SECONDS)
+    except BleakError as refusal:
+        # Linux hangs up on a refusal, and bleak fails if it does so at the same moment.
+        while wallet.client.is_connected:
+            await asyncio.sleep(POLL_SECONDS)
+        return str(refusal)
+
+
 async def main(orders):
     firmware = bytes.fromhex(orders["firmware"])
     async with connect() as wallet:
@@ -123,10 +150,12 @@ async def main(orders):
         await upload(wallet, firmware[::-1], 2 * len(firmware))
     async with connect() as wallet:
         signed = await sign(wallet, addresses["ethereum"], orders["payment"])
+        bonding = await bond(wallet)
     return {
         "found": wallet.client.address,
         "addresses": addresses,
         "signed": signed,
+        "bonding": bonding,
         "longestNotification": wallet.longest,
     }
 
