@@ -37,18 +37,27 @@ export interface ResponseHead {
 export type HttpRequest = Message<RequestHead>;
 export type HttpResponse = Message<ResponseHead>;
 
+/** Puts into the device's own error format a refusal that the attachment makes for it. */
+export type WordRefusal = (
+  status: number,
+  reason: string,
+) => { readonly contentType: string; readonly body: string };
+
 /** A device's own HTTP server. A request's `url` is its path and query. */
 export interface HttpConnector extends Connector {
   readonly link: "http";
   /** A longer body is refused before it reaches the device. */
   readonly maxBodyBytes: number;
+  /** For a bad token (401), a long body (413) and a silent device (503, 504). Else they are text. */
+  readonly wordRefusal?: WordRefusal;
 }
 
-export function httpConnector(maxBodyBytes: number): HttpConnector {
+export function httpConnector(maxBodyBytes: number, wordRefusal?: WordRefusal): HttpConnector {
   return {
     name: "http",
     link: "http",
     maxBodyBytes,
+    wordRefusal,
     createDecoder: () => messageDecoder("http", describeRequest, describeResponse),
   };
 }

@@ -12,7 +12,7 @@ export const SESSION_OPTIONS: Readonly<Record<string, Option>> = {
   confirm: CONFIRM,
   via: {
     value: "PORT",
-    summary: "reach a running or real device: PATH[,BAUD], tcp:[HOST:]PORT or usb:VID:PID",
+    summary: "reach a running or real device: PATH[,BAUD], tcp:[HOST:]PORT, usb:VID:PID or a URL",
   },
 };
 

@@ -12,11 +12,11 @@ export type Remote = Session & Disposable & AsyncDisposable;
 type Opened = [port: Port, close: () => void | PromiseLike<void>];
 
 /**
- * Reaches a running or real device: `tcp:[HOST:]PORT`, `usb:VID:PID`, or a serial port as
+ * Reaches a running or real device: `tcp:[HOST:]PORT`, `usb:VID:PID`, a URL, or a serial port as
  * `PATH[,BAUD]`.
  */
 export async function connectVia(device: Device, via: string): Promise<Remote> {
-  const [port, close] = await (/^usb(:|$)/i.test(via) ? openUsb : openLink)(device, via);
+  const [port, close] = await openPort(device, via);
   return {
     port,
     now: Date.now,
@@ -30,8 +30,25 @@ export async function connectVia(device: Device, via: string): Promise<Remote> {
   };
 }
 
+function openPort(device: Device, via: string): Promise<Opened> {
+  if (/^usb(:|$)/i.test(via)) return openUsb(device, via);
+  return /^https?:/i.test(via) ? openHttp(device, via) : openLink(device, via);
+}
+
+async function openHttp(device: Device, via: string): Promise<Opened> {
+  if (device.connectors[MAIN_CONNECTOR].link !== "http") {
+    throw new UsageError(`--via a URL is for HTTP devices, and ${device.name} is not one`);
+  }
+  const { HttpPort } = await import("./http-port.ts");
+  const port = new HttpPort(via);
+  return [port, () => port.close()];
+}
+
 async function openLink(device: Device, via: string): Promise<Opened> {
   const link = await loadLink(device);
+  if (link.connect === undefined) {
+    throw new UsageError(`${device.name} is reached by its URL, as in --via http://127.0.0.1:8080`);
+  }
   const stream = await openStream(device, via);
   return [link.connect(stream), () => closeQuietly(stream)];
 }

@@ -1,4 +1,5 @@
 import type { Device } from "../../bus/device.ts";
+import { UsageError } from "../../firmware/errors.ts";
 import type { Link } from "../links/link.ts";
 import type { Gadget } from "./gadget.ts";
 
@@ -7,6 +8,8 @@ export interface GadgetEntry {
   readonly summary: string;
   /** The side connector it plugs into, if not the main one. */
   readonly sideLink?: string;
+  /** Whether `,NAME=VALUE` may come straight after the kind. */
+  readonly takesOptions?: true;
   load(): Promise<{ readonly attach: Gadget }>;
 }
 
@@ -58,8 +61,9 @@ export const GADGETS: Readonly<Record<string, GadgetEntry>> = {
     load: () => import("./hci/mod.ts"),
   },
   http: {
-    usage: "http[:PORT]",
-    summary: "the device's own HTTP API",
+    usage: "http[:PORT][,OPTION]...",
+    summary: "the device's own HTTP API; token=TOKEN, and tls=FOLDER or mtls=FOLDER, guard it",
+    takesOptions: true,
     load: () => import("./http.ts"),
   },
   sd: {
@@ -78,8 +82,12 @@ export function attachmentsOf(device: Device, link: Link): string[] {
   return [...link.attachments, ...sides];
 }
 
-/** Splits `KIND[:ARGUMENT]`. */
+/** Splits `KIND[:ARGUMENT]` or `KIND,OPTIONS`. */
 export function splitSpecification(text: string): { kind: string; argument?: string } {
-  const [, kind, argument] = /^([^:]*):?(.*)$/s.exec(text)!;
-  return { kind: kind.toLowerCase(), argument: argument || undefined };
+  const [, name, separator, argument] = /^([^:,]*)([:,]?)(.*)$/s.exec(text)!;
+  const kind = name.toLowerCase();
+  if (separator === "," && Object.hasOwn(GADGETS, kind) && !GADGETS[kind].takesOptions) {
+    throw new UsageError(`the attachment ${kind} is written ${GADGETS[kind].usage}`);
+  }
+  return { kind, argument: argument || undefined };
 }

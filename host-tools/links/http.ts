@@ -13,13 +13,18 @@ import { UsageError } from "../../firmware/errors.ts";
 import type { Port } from "../drivers/driver.ts";
 import type { HostEnd, Link, WaitFor } from "./link.ts";
 
-export const link: Link = {
-  attachments: ["http"],
-  openEnd: (board) => new HttpEnd(board),
-  connect() {
-    throw new UsageError("this device is reached by its URL, as in --via http://127.0.0.1:8080");
-  },
-};
+export const link: Link = { attachments: ["http"], openEnd: (board) => new HttpEnd(board) };
+
+/** What was written to a port. A driver writes requests, but `send` writes any bytes. */
+export function requestIn(frame: Uint8Array): HttpRequest {
+  try {
+    const request = decodeMessage<RequestHead>(frame);
+    if (request.url.startsWith("/")) return request;
+  } catch {
+    // It is refused below.
+  }
+  throw new UsageError("an HTTP device takes no raw frames: use call, or run and an HTTP client");
+}
 
 /** Matches the device's responses to the requests of any number of clients. */
 export class HttpEnd implements HostEnd, FrameSink {
@@ -57,7 +62,7 @@ export class HttpEnd implements HostEnd, FrameSink {
     const unread: Uint8Array[] = [];
     return {
       write: (frame) => {
-        const request = decodeMessage<RequestHead>(frame);
+        const request = requestIn(frame);
         const { id } = request;
         this.request(
           request,

@@ -25,6 +25,6 @@ export interface Link {
   /** The attachments that can carry it. The first is its natural one. */
   readonly attachments: readonly string[];
   openEnd(board: Board, options: LinkOptions): HostEnd;
-  /** A port to a device at the far end of `stream`. */
-  connect(stream: Stream): Port;
+  /** A port to a device at the far end of `stream`, on a link that a stream can carry. */
+  connect?(stream: Stream): Port;
 }

@@ -16,10 +16,17 @@ export type Handler = (
   client?: Uint8Array,
 ) => Response | Promise<Response>;
 
+export type Refuse = (status: number, reason: string) => Response;
+
+export function refuseInText(status: number, reason: string): Response {
+  return new Response(`${reason}\n`, { status });
+}
+
 /** Hands over each request with its whole body, unless that is over the limit. */
 export function withBody(
   maxBodyBytes: number,
   handle: Handler,
+  refuse: Refuse = refuseInText,
 ): (request: Request, client?: Uint8Array) => Promise<Response> {
   return async (request, client) => {
     const declared = Number(request.headers.get("content-length"));
@@ -27,13 +34,18 @@ export function withBody(
       ? undefined
       : await readLimited(request.body, maxBodyBytes).catch(() => undefined);
     if (body !== undefined) return await handle(request, body, client);
-    const problem = `the request's body is cut short or over the limit of ${maxBodyBytes} bytes\n`;
-    return new Response(problem, { status: PAYLOAD_TOO_LARGE });
+    const problem = `the request's body is cut short or over the limit of ${maxBodyBytes} bytes`;
+    return refuse(PAYLOAD_TOO_LARGE, problem);
   };
 }
 
-export function serveHttp(address: Address, maxBodyBytes: number, handle: Handler): HttpServer {
-  const respond = withBody(maxBodyBytes, handle);
+export function serveHttp(
+  address: Address,
+  maxBodyBytes: number,
+  handle: Handler,
+  refuse?: Refuse,
+): HttpServer {
+  const respond = withBody(maxBodyBytes, handle, refuse);
   const stop = new AbortController();
   const options = {
     hostname: address.host,

@@ -6,8 +6,8 @@ import { createServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import { Readable } from "node:stream";
 import type { TLSSocket } from "node:tls";
-import { attempt, failure } from "./errors.ts";
-import { type Handler, type HttpServer, withBody } from "./http-server.ts";
+import { attempt, failure, reasonOf } from "./errors.ts";
+import { type Handler, type HttpServer, type Refuse, withBody } from "./http-server.ts";
 import { type Address, formatAddress } from "./network.ts";
 
 /** All in PEM. */
@@ -18,6 +18,7 @@ export interface ServerTls {
   readonly clientAuthority?: string;
   /** A client without such a certificate gets no further than the handshake. */
   readonly clientRequired?: boolean;
+  handshakeFailed?(reason: string): void;
 }
 
 export async function serveHttps(
@@ -25,8 +26,9 @@ export async function serveHttps(
   tls: ServerTls,
   maxBodyBytes: number,
   handle: Handler,
+  refuse?: Refuse,
 ): Promise<HttpServer> {
-  const respond = withBody(maxBodyBytes, handle);
+  const respond = withBody(maxBodyBytes, handle, refuse);
   const server = attempt("use the server's certificate and key", () =>
     createServer({
       cert: tls.certificate,
@@ -36,6 +38,7 @@ export async function serveHttps(
       rejectUnauthorized: tls.clientRequired ?? false,
     }, (incoming, outgoing) =>
       void relay(incoming, outgoing, respond).catch(() => outgoing.destroy())));
+  server.on("tlsClientError", (error) => tls.handshakeFailed?.(reasonOf(error)));
   await once(server.listen(address.port, address.host), "listening").catch((error) => {
     throw failure(`listen on ${formatAddress(address)}`, error);
   });
