@@ -138,7 +138,7 @@ type SignResult {
   deviceId: String!, eventOperation: EventOperation!, fdmRef: FdmReference!, fdmSwVersion: String!
   digitalSignature: String!, shortSignature: String, verificationUrl: String
   vatCalc: [VatCalcItem!], bufferCapacityUsed: Float!
-  warnings: [MessageItem!], informations: [MessageItem!], footer: [String!]!
+  warnings: [MessageItem!], informations: [MessageItem!], footer: [String]!
 }
 type FdmReference { ${REFERENCE_FIELDS} }
 type VatCalcItem {
@@ -146,10 +146,10 @@ type VatCalcItem {
   outOfScope: Boolean!
 }
 type FdmStatus {
-  device: FdmDevice!, initialized: Boolean!
+  device: Device!, initialized: Boolean!
   informations: [MessageItem!], warnings: [MessageItem!], errors: [MessageItem!]
 }
-type FdmDevice {
+type Device {
   fdmId: String!, fdmSwVersion: String!, fdmDateTime: String!, bufferCapacityUsed: Float!
 }
 type MessageItem { message: String!, locations: [LocationItem!], extensions: ExtensionItem! }
