@@ -85,6 +85,7 @@ const REQUIREMENTS: Readonly<Record<string, Requirements>> = {
       kernelModule("hci_uart", "/sys/module/hci_uart"),
     ],
   },
+  "http": {},
   "sd": {},
   "via-usb": {
     start: [{
