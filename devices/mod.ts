@@ -11,4 +11,5 @@ export const DEVICES: Catalogue = {
   sam: () => import("./sam/mod.ts"),
   quantum: () => import("./quantum/mod.ts"),
   "ble-wallet": () => import("./ble-wallet/mod.ts"),
+  fdm: () => import("./fdm/mod.ts"),
 };
