@@ -12,7 +12,7 @@ import { type EcPrivateKey, privateKeyPem, publicHalf } from "../../../firmware/
 import type { Hardware } from "../../../firmware/hardware.ts";
 import type { Storage } from "../../../firmware/storage.ts";
 import { IDENTITY } from "../identity.ts";
-import { changeParameters, readParameters } from "../parameters.ts";
+import { changeParameters, readParameters, setWarning } from "../parameters.ts";
 import { type InitAnswer, type PolicyAnswer, REFUSAL } from "./protocol.ts";
 
 const OK = 200;
@@ -46,6 +46,7 @@ export function readAnswer<Answer>(shape: Shape, response: HttpResponse): Answer
 export function adoptCertificate(storage: Storage, { certificate: pem }: InitAnswer): void {
   const expires = Date.parse(new X509Certificate(pem).validTo);
   changeParameters(storage, { initialized: true, certificate: { pem, expires } });
+  setWarning(storage, "UPDATE_CLIENT_CERT_FAILED", false);
 }
 
 /** Member by member, so that the cloud can clear the optional ones and set nothing else. */

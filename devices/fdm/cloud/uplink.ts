@@ -109,6 +109,8 @@ export class Uplink extends Machine<StateOf<typeof UPLINK_CHART>> {
     const fault = this.conclude(task, response);
     if (fault) this.fail(task, fault.reason, response.status);
     else this.succeed(task);
+    // A query that kept failing may have lost its reason.
+    if (!fault && !this.outdated) this.succeed("querying");
     this.wait(0);
     this.owner.cloudChanged();
   }
