@@ -9,4 +9,5 @@ export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: D
   piv: () => import("./piv/mod.ts"),
   quantum: () => import("./quantum/mod.ts"),
   "ble-wallet": () => import("./ble-wallet/mod.ts"),
+  fdm: () => import("./fdm/mod.ts"),
 };
