@@ -17,7 +17,10 @@ export const Status = {
   notFound: 404,
   methodNotAllowed: 405,
   unsupportedMediaType: 415,
+  internalError: 500,
 } as const;
+
+export const JSON_TYPE = "application/json; charset=utf-8";
 
 /** Why a request cannot be served. Each device puts the reason in its own protocol's answer. */
 export class HttpProblem {
@@ -93,7 +96,7 @@ export function respondJson(
   value: unknown,
   problem?: HttpProblem,
 ): void {
-  const headers = { ...problem?.headers, "content-type": "application/json; charset=utf-8" };
+  const headers = { ...problem?.headers, "content-type": JSON_TYPE };
   const head: ResponseHead = { id, status: problem?.status ?? Status.ok, headers };
   sendMessage(hardware, MAIN_CONNECTOR, head, encodeUtf8(JSON.stringify(value)));
 }

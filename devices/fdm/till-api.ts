@@ -1,7 +1,14 @@
 /** The module's HTTP server (2.2): each request is answered in the event that brings it. */
 
 import type { GraphQLError, GraphQLFormattedError } from "graphql";
-import { findRoute, HttpProblem, respondJson, type Route, Status } from "../../bus/net/api.ts";
+import {
+  findRoute,
+  HttpProblem,
+  JSON_TYPE,
+  respondJson,
+  type Route,
+  Status,
+} from "../../bus/net/api.ts";
 import {
   type GraphqlRequest,
   GraphqlService,
@@ -18,12 +25,15 @@ import { type Context, RESOLVERS, VENDOR_SCHEMA } from "./resolvers.ts";
 import { SCHEMA } from "./schema.ts";
 import type { StoredSettings } from "./settings.ts";
 
-/** Room for a sale of about 3,000 lines. */
+/** Room for a sale of 3,000 lines. */
 const MAX_BODY_BYTES = 1 << 20;
-/** GraphQL quotes a bad value whole, with what is wrong after it, so the middle is what we cut. */
-const KEPT_AT_EACH_END = 200;
+const MAX_QUOTED_CHARACTERS = 100;
+const MAX_MESSAGE_CHARACTERS = 400;
 
-export const TILL_CONNECTOR = httpConnector(MAX_BODY_BYTES);
+export const TILL_CONNECTOR = httpConnector(MAX_BODY_BYTES, (status, reason) => ({
+  contentType: JSON_TYPE,
+  body: JSON.stringify(refusalOf({ status, reason })),
+}));
 
 const ROUTES: readonly Route[] = [
   { method: "POST", path: "/graphql" },
@@ -46,10 +56,7 @@ export class TillApi {
 
   serve(request: HttpRequest): void {
     const query = this.admit(request);
-    if (query instanceof HttpProblem) {
-      const code = query.status === Status.unauthorized ? "UNAUTHORIZED" : "INVALID_REQUEST";
-      return this.reply(request.id, { errors: [errorOf(code, query.reason)] }, query);
-    }
+    if (query instanceof HttpProblem) return this.reply(request.id, refusalOf(query), query);
     const { module, hardware: { probe } } = this;
     module.review();
     const { errors, data } = SERVICE.execute(query, { module, probe });
@@ -77,6 +84,13 @@ export class TillApi {
   }
 }
 
+/** For a request that never gets as far as GraphQL. */
+function refusalOf({ status, reason }: Omit<HttpProblem, "headers">): Reply {
+  if (status === Status.unauthorized) return { errors: [errorOf("UNAUTHORIZED", reason)] };
+  const code = status < Status.internalError ? "INVALID_REQUEST" : "INTERNAL_ERROR";
+  return { errors: [errorOf(code, reason)] };
+}
+
 /** The errors that GraphQL finds by itself come without one of the module's codes. */
 function withCode(error: GraphQLError): GraphQLFormattedError {
   const formatted = error.toJSON();
@@ -88,7 +102,12 @@ function errorOf(code: ErrorCode, reason: string): GraphQLFormattedError {
   return describeRefusal(new Refusal(code, reason), "EN");
 }
 
-function shorten(text: string): string {
-  if (text.length <= 2 * KEPT_AT_EACH_END) return text;
-  return `${text.slice(0, KEPT_AT_EACH_END)} ... ${text.slice(-KEPT_AT_EACH_END)}`;
+/** GraphQL quotes a bad value whole and says what is wrong after it, so the middle has to go. */
+function shorten(message: string): string {
+  const quotesCut = message.replace(/"[^"]*"/g, (text) => cutMiddle(text, MAX_QUOTED_CHARACTERS));
+  return cutMiddle(quotesCut, MAX_MESSAGE_CHARACTERS);
+}
+
+function cutMiddle(text: string, length: number): string {
+  return text.length <= length ? text : `${text.slice(0, length / 2)}...${text.slice(-length / 2)}`;
 }
