@@ -3,7 +3,14 @@
 import { type InputValueDefinitionNode, Kind, parse, print } from "graphql";
 import { MUTATION_NAMES, type MutationName, MUTATIONS } from "../../../devices/fdm/mutations.ts";
 import { SCHEMA } from "../../../devices/fdm/schema.ts";
-import { BOOLEAN, type Field, type Fields, JSON_VALUE, TEXT } from "../../../firmware/fields.ts";
+import {
+  BOOLEAN,
+  type Field,
+  type Fields,
+  integer,
+  JSON_VALUE,
+  TEXT,
+} from "../../../firmware/fields.ts";
 import { defineOperation, type Operation, type Operations } from "../driver.ts";
 import { ask, MESSAGE_FIELDS } from "./client.ts";
 import { renderResult, type SignResult } from "./result.ts";
@@ -15,6 +22,7 @@ const RESULT_FIELDS = `posId posFiscalTicketNo posDateTime terminalId deviceId e
   vatCalc { label rate taxableAmount vatAmount totalAmount outOfScope }
   warnings { ${MESSAGE_FIELDS} } informations { ${MESSAGE_FIELDS} }`;
 
+const GRAPHQL_INT = integer(-(2 ** 31), 2 ** 31 - 1);
 const TRAINING = { summary: "sign it as training", format: BOOLEAN, default: "false" };
 const INPUTS = parse(SCHEMA).definitions.filter((definition) =>
   definition.kind === Kind.INPUT_OBJECT_TYPE_DEFINITION
@@ -55,8 +63,9 @@ function signing(mutation: MutationName): Operation {
   });
 }
 
-/** None is required or checked here, so that the user gets the module's own refusal. */
+/** Only the type is checked here, so that the user gets the module's own refusal. */
 function parameterFor({ type }: InputValueDefinitionNode): Field {
   const summary = print(type);
-  return { summary, format: /Input|^Int\b/.test(summary) ? JSON_VALUE : TEXT, optional: true };
+  if (summary.includes("Input")) return { summary, format: JSON_VALUE, optional: true };
+  return { summary, format: /^Int\b/.test(summary) ? GRAPHQL_INT : TEXT, optional: true };
 }
