@@ -67,7 +67,7 @@ async function startCloud(given = {}) {
 Deno.test("a module is initialised, and follows the parameters as they change", async () => {
   await using cloud = await startCloud({
     "vat-rates": "2026-07-01:21/9.5/6/0",
-    tills: "CPOS0031234567, CPOS0031234568",
+    "pos-ids": "CPOS0031234567, CPOS0031234568",
     "vat-no": "BE0000000097",
   });
   await using rig = await cloud.connect();
@@ -82,7 +82,7 @@ Deno.test("a module is initialised, and follows the parameters as they change", 
   assert.deepEqual([rig.parameters().locked, rig.parameters().vatNo], [true, vatNo]);
 
   cloud.run("unlock");
-  cloud.run("configure", { tills: "", "vat-no": "", "max-buffer": "7" });
+  cloud.run("configure", { "pos-ids": "", "vat-no": "", "max-buffer": "7" });
   await rig.advance(5 * SECOND);
   const after = rig.parameters();
   assert.deepEqual(
