@@ -3,9 +3,8 @@
  * stored under its event's key fields, so finding one takes a single read and no RAM.
  */
 
-import { sha256 } from "@noble/hashes/sha2.js";
+import { createHash } from "node:crypto";
 import { Cell } from "../../firmware/cell.ts";
-import { encodeUtf8 } from "../../firmware/codec/text.ts";
 import type { SignedEvent } from "./buffer.ts";
 import { canonicalJson } from "./canonical-json.ts";
 import type { WarningCode } from "./codes.ts";
@@ -29,5 +28,5 @@ export function answerCell({ eventLabel, data }: TillEvent): Cell<KeptAnswer> {
 
 /** The same for the same content, however the till wrote it. */
 export function fingerprintOf(event: TillEvent): string {
-  return sha256(encodeUtf8(canonicalJson(event))).toBase64();
+  return createHash("sha256").update(canonicalJson(event)).digest("base64");
 }

@@ -27,8 +27,12 @@ export interface Health {
 /** The least use that is reported when a setting, and not the buffer, raises the code. */
 const STAGED_PERCENT = { nearFull: 75, full: 100 } as const;
 
-export function assess(storage: StorageReader, settings: StoredSettings, now: number): Health {
-  const parameters = readParameters(storage);
+export function assess(
+  storage: StorageReader,
+  settings: StoredSettings,
+  now: number,
+  parameters = readParameters(storage),
+): Health {
   const { percent, nearFull, full } = bufferUse(storage, parameters.maxBuffer);
   const warnings = new Set([...activeWarnings(parameters, now), ...settings.warnings]);
   if (nearFull) warnings.add("BUFFER_NEAR_FULL");

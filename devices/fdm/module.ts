@@ -42,9 +42,9 @@ export class Module extends Machine<ModuleState> {
   }
 
   /** Brings the state and the LEDs in line with storage and the clock. */
-  review(): Health {
+  review(parameters?: Parameters): Health {
     const { storage, clock, panel } = this.hardware;
-    const health = this.health = assess(storage, this.settings, clock.now);
+    const health = this.health = assess(storage, this.settings, clock.now, parameters);
     this.ensure(health.state);
     panel.setLed("ready", this.obstacle === undefined);
     panel.setLed("warning", health.warnings.length > 0);
@@ -105,7 +105,7 @@ export class Module extends Machine<ModuleState> {
     const signed = signEvent(event, stamp, key);
     appendEvent(storage, signed);
     this.owner.eventStored();
-    this.review();
+    this.review(parameters);
     const { canonical: _, ...signatures } = signed;
     return {
       ...stamp,
