@@ -23,6 +23,10 @@ export type Decoder = (direction: Direction, bytes: Uint8Array) => Decoded[];
 export interface Connector {
   readonly name: string;
   readonly link: string;
+  /** Its frames are runs of bytes, which mean the same however they are split. */
+  readonly stream?: true;
+  /** Where the part of a frame begins that a real line could damage, if not at its start. */
+  payloadOffset?(frame: Uint8Array): number;
   createDecoder(): Decoder;
   /** For what a driver writes and reads, on a link where that is not the frames of the wire. */
   readonly decodeMessage?: Decoder;

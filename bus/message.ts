@@ -31,6 +31,10 @@ export function decodeMessage<Head>(
   return { ...JSON.parse(decodeUtf8(frame.subarray(0, end))), body: frame.slice(end + 1) };
 }
 
+export function bodyOffset(frame: Uint8Array): number {
+  return frame.indexOf(NEWLINE) + 1;
+}
+
 export function sendMessage<Head extends object>(
   hardware: Hardware,
   connector: number,

@@ -26,30 +26,12 @@ export class Wire {
   private readonly inbound = new FrameQueue();
   private readonly outbound = new FrameQueue();
   private readonly hostEnds: (FrameSink | undefined)[] = [];
-  private readonly toDevice: FrameSink;
-  private readonly toHost: FrameSink;
+  private readonly toDevice = this.sink("in");
+  private readonly toHost = this.sink("out");
   private delivering = false;
+  private paused = false;
 
-  constructor(device: FrameSink, tap: Tap) {
-    this.toDevice = {
-      receive: (connector, bytes, offset, length) => {
-        if (
-          this.interference?.("in", connector, bytes.subarray(offset, offset + length)) === false
-        ) return;
-        tap.frame("in", connector, bytes, offset, length);
-        device.receive(connector, bytes, offset, length);
-      },
-    };
-    this.toHost = {
-      receive: (connector, bytes, offset, length) => {
-        if (
-          this.interference?.("out", connector, bytes.subarray(offset, offset + length)) === false
-        ) return;
-        tap.frame("out", connector, bytes, offset, length);
-        this.hostEnds[connector]?.receive(connector, bytes, offset, length);
-      },
-    };
-  }
+  constructor(private readonly device: FrameSink, private readonly tap: Tap) {}
 
   /** Plugs in the host's end of a connector. Output with no end to take it is lost. */
   connect(connector: number, end: FrameSink | undefined): void {
@@ -83,11 +65,58 @@ export class Wire {
     this.outbound.discardAll();
   }
 
+  /** For `interference`: delivers a frame that it held back or made up, ahead of any that wait. */
+  inject(direction: Direction, connector: number, frame: Uint8Array): void {
+    const nested = this.delivering;
+    this.delivering = true;
+    try {
+      this.arrive(direction, connector, frame, 0, frame.length);
+    } finally {
+      this.delivering = nested;
+    }
+    this.deliverAll();
+  }
+
+  /** While the wire is paused, frames wait on it both ways. */
+  pause(): void {
+    this.paused = true;
+  }
+
+  resume(): void {
+    this.paused = false;
+    this.deliverAll();
+  }
+
+  private sink(direction: Direction): FrameSink {
+    return {
+      receive: (connector, bytes, offset, length) => {
+        const verdict = this.interference?.(
+          direction,
+          connector,
+          bytes.subarray(offset, offset + length),
+        );
+        if (verdict !== false) this.arrive(direction, connector, bytes, offset, length);
+      },
+    };
+  }
+
+  private arrive(
+    direction: Direction,
+    connector: number,
+    bytes: Uint8Array,
+    offset: number,
+    length: number,
+  ): void {
+    this.tap.frame(direction, connector, bytes, offset, length);
+    const end = direction === "in" ? this.device : this.hostEnds[connector];
+    end?.receive(connector, bytes, offset, length);
+  }
+
   private deliverAll(): void {
     if (this.delivering) return;
     this.delivering = true;
     try {
-      while (this.outbound.ready || this.inbound.ready) {
+      while (!this.paused && (this.outbound.ready || this.inbound.ready)) {
         if (this.outbound.ready) this.outbound.deliver(this.toHost);
         else this.inbound.deliver(this.toDevice);
       }

@@ -8,8 +8,8 @@ interface MemoryLog {
 
 /** The medium of a throw-away device: it outlives a power cut, but not the process. */
 export class MemoryMedium implements Medium {
-  private readonly values = new Map<string, Uint8Array>();
-  private readonly logs = new Map<string, MemoryLog>();
+  protected readonly values = new Map<string, Uint8Array>();
+  protected readonly logs = new Map<string, MemoryLog>();
 
   read(key: string): Uint8Array | undefined {
     return this.values.get(key)?.slice();
@@ -28,13 +28,18 @@ export class MemoryMedium implements Medium {
     return this.logs.get(log)?.records.get(position)?.slice();
   }
 
+  logNames(): string[] {
+    return [...this.logs.keys()].sort();
+  }
+
   apply(changes: Changes): void {
     for (const [key, value] of changes.values) {
       if (value === undefined) this.values.delete(key);
       else this.values.set(key, value);
     }
     for (const [name, change] of changes.logs) {
-      const log = this.logs.get(name) ?? { first: 0, next: 0, records: new Map() };
+      const start = change.next - change.appended.length;
+      const log = this.logs.get(name) ?? { first: start, next: start, records: new Map() };
       this.logs.set(name, log);
       for (const record of change.appended) log.records.set(log.next++, record);
       while (log.first < change.first) log.records.delete(log.first++);

@@ -14,6 +14,17 @@ export class Random {
     this.state.set(sha256(seed));
   }
 
+  /** A generator that goes on from what `save` gave. */
+  static resume(saved: Uint8Array): Random {
+    const random = new Random(saved);
+    random.state.set(saved.subarray(0, random.state.length));
+    return random;
+  }
+
+  save(): Uint8Array {
+    return this.state.slice();
+  }
+
   bytes(length: number): Uint8Array {
     const bytes = new Uint8Array(length);
     for (let filled = 0; filled < length; filled += sha256.outputLen) {

@@ -26,8 +26,25 @@ export interface StorageReader {
 
 /** Where storage lives: memory, or an image file. */
 export interface Medium extends StorageReader {
+  logNames(): string[];
   /** Makes all of the changes durable, or none of them. */
   apply(changes: Changes): void;
+}
+
+/** All that a medium holds, as the changes that would fill an empty one with it. */
+export function contentsOf(medium: Medium): Changes {
+  const logs = medium.logNames().map((name): [string, LogChange] => {
+    const { first, next } = medium.span(name);
+    const appended = Array.from(
+      { length: next - first },
+      (_, at) => medium.record(name, first + at)!,
+    );
+    return [name, { first, next, appended }];
+  });
+  return {
+    values: new Map(medium.keys("").map((key) => [key, medium.read(key)])),
+    logs: new Map(logs),
+  };
 }
 
 interface StagedLog {
@@ -45,6 +62,11 @@ export class Storage implements StorageReader {
   private logs = new Map<string, StagedLog>();
 
   constructor(private readonly medium: Medium) {}
+
+  /** Whether there is anything to commit. */
+  get dirty(): boolean {
+    return this.values.size > 0 || this.logs.size > 0;
+  }
 
   read(key: string): Uint8Array | undefined {
     return this.values.has(key) ? this.values.get(key)?.slice() : this.medium.read(key);
@@ -95,7 +117,7 @@ export class Storage implements StorageReader {
 
   /** For the board. Returns what became durable, if anything was staged. */
   commit(): Changes | undefined {
-    if (this.values.size === 0 && this.logs.size === 0) return undefined;
+    if (!this.dirty) return undefined;
     const changes = { values: this.values, logs: this.logs };
     this.rollBack();
     this.medium.apply(changes);

@@ -23,6 +23,7 @@ export function cardConnector(instructions: InstructionNames): Connector {
   return {
     name: "card",
     link: "iso7816",
+    stream: true,
     decodeMessage: decodeApdu,
     createDecoder() {
       const listener = new LineListener(decodeApdu);

@@ -4,7 +4,7 @@ import { encodeUtf8 } from "../../firmware/codec/text.ts";
 import type { Texts } from "../../firmware/fields.ts";
 import type { Hardware } from "../../firmware/hardware.ts";
 import { type Connector, MAIN_CONNECTOR } from "../device.ts";
-import { type Message, messageDecoder, sendMessage } from "../message.ts";
+import { bodyOffset, type Message, messageDecoder, sendMessage } from "../message.ts";
 
 /** The status of a request that got no answer. `reason` then says why. */
 export const UNREACHABLE = 0;
@@ -58,6 +58,7 @@ export function httpConnector(maxBodyBytes: number, wordRefusal?: WordRefusal): 
     link: "http",
     maxBodyBytes,
     wordRefusal,
+    payloadOffset: bodyOffset,
     createDecoder: () => messageDecoder("http", describeRequest, describeResponse),
   };
 }

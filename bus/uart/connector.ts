@@ -8,5 +8,5 @@ export interface UartConnector extends Connector {
 }
 
 export function uartConnector(baud: number, createDecoder: () => Decoder): UartConnector {
-  return { name: "serial", link: "uart", baud, createDecoder };
+  return { name: "serial", link: "uart", stream: true, baud, createDecoder };
 }

@@ -38,7 +38,7 @@ export function decodeTextFile(bytes: Uint8Array): string | undefined {
 }
 
 /** Without a BOM, UTF-16 shows as a zero byte beside the first character. */
-function guessEncoding([first, second]: Uint8Array): string {
+export function guessEncoding([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";
   return "utf-8";

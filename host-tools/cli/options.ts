@@ -22,13 +22,26 @@ export const TARGET_OPTIONS: Readonly<Record<string, Option>> = {
   clock: { value: "ISO-TIME", summary: "start the device's clock then; UTC unless it has a zone" },
 };
 
-export const CONFIRM: Option = {
-  value: "auto|deny|manual",
-  summary: "an automatic user unlocks the device and approves all (the default), or denies all",
+/** For a device that runs in this process. */
+export const STATION_OPTIONS: Readonly<Record<string, Option>> = {
+  confirm: {
+    value: "auto|deny|manual",
+    summary: "an automatic user unlocks the device and approves all (the default), or denies all",
+  },
+  fault: {
+    value: "SPEC",
+    repeatable: true,
+    summary: "break the wire, the power or the storage, as in drop:nth=2 or corrupt:rate=5%",
+  },
+  trace: { value: "FILE", summary: "record the session, secrets included, for replay and debug" },
 };
 
-export function confirmOption(given: Arguments): StationOptions["confirm"] {
-  return given.value("confirm", oneOf("auto", "deny", "manual"));
+export function stationOptions(given: Arguments): StationOptions {
+  return {
+    confirm: given.value("confirm", oneOf("auto", "deny", "manual")),
+    faults: given.all("fault"),
+    trace: given.text("trace"),
+  };
 }
 
 const SEED: Format<string> = {

@@ -72,7 +72,8 @@ function describe(event: DeviceEvent): string | undefined {
       if (event.routine) return undefined;
       return `${event.connector} ${event.direction === "in" ? ">" : "<"} ${event.text}`;
     case "note":
-      return `note: ${event.text}`;
+    case "fault":
+      return `${event.event}: ${event.text}`;
     case "power":
       return `power ${event.on ? "on" : "off"}`;
     case "panel": {

@@ -4,12 +4,12 @@ import type { Session } from "../drivers/driver.ts";
 import { Simulation } from "../runtime/simulation.ts";
 import { openTarget } from "../runtime/target.ts";
 import type { Arguments, Option } from "./arguments.ts";
-import { CONFIRM, confirmOption, TARGET_OPTIONS, targetOptions } from "./options.ts";
+import { STATION_OPTIONS, stationOptions, TARGET_OPTIONS, targetOptions } from "./options.ts";
 import { complain } from "./terminal.ts";
 
 export const SESSION_OPTIONS: Readonly<Record<string, Option>> = {
   ...TARGET_OPTIONS,
-  confirm: CONFIRM,
+  ...STATION_OPTIONS,
   via: {
     value: "PORT",
     summary: "reach a running or real device: PATH[,BAUD], tcp:[HOST:]PORT, usb:VID:PID or a URL",
@@ -35,7 +35,7 @@ async function simulate(
   given: Arguments,
   work: (session: Session) => Promise<void>,
 ): Promise<void> {
-  const options = { ...targetOptions(given), confirm: confirmOption(given) };
+  const options = { ...targetOptions(given), ...stationOptions(given) };
   using target = await openTarget(given.operands[0], options);
   await using simulation = await Simulation.start(target.device, { ...options, ...target });
   // A full disk says more than the notes and the error code that the device makes of it. A note

@@ -1,6 +1,7 @@
 import type { Facts } from "../../bus/device.ts";
 import type { Fields, ValuesOf } from "../../firmware/fields.ts";
 import type { Simulation } from "../runtime/simulation.ts";
+import type { Exercise } from "./exercise.ts";
 
 /** The host's end of a link. A driver cannot tell whether the device behind it is real. */
 export interface Port {
@@ -51,6 +52,7 @@ export function defineOperation<
 /** The host's side of one device's protocol. */
 export interface Driver {
   readonly operations: Operations;
+  loadExercise?(): Promise<{ readonly exercise: Exercise }>;
   /**
    * Whether `reply` is all that the device will say to one request. It lets `send` move on at once
    * on a link with no frames of its own.

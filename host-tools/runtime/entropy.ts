@@ -7,7 +7,10 @@ const ENTROPY_BYTES = 32;
  * A generator fed by the operating system, or by the user's seed. Each purpose gets its own
  * stream, so that a device's nonces are never the bytes its keys were made of.
  */
-export function createRandom(purpose: "factory" | "run", seed: string | undefined): Random {
+export function createRandom(
+  purpose: "factory" | "run" | "faults",
+  seed: string | undefined,
+): Random {
   if (seed !== undefined) return new Random(encodeUtf8(`${purpose} ${seed}`));
   return new Random(crypto.getRandomValues(new Uint8Array(ENTROPY_BYTES)));
 }

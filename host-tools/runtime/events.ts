@@ -5,7 +5,7 @@ import { messageOf } from "../../firmware/errors.ts";
 
 export type Happening =
   | { event: "traffic"; connector: string; direction: Direction } & Decoded
-  | { event: "note"; text: string }
+  | { event: "note" | "fault"; text: string }
   | { event: "panel"; screen: readonly string[]; prompt?: string; leds: Record<string, boolean> }
   | { event: "power"; on: boolean }
   | { event: "error"; text: string; stack?: string };
@@ -24,6 +24,7 @@ export function reportEvents(
 
   board.observers.add({
     note: (text) => report({ event: "note", text }),
+    fault: (text) => report({ event: "fault", text }),
     power: (on) => report({ event: "power", on }),
     panelChanged: ({ screen, prompt, leds }) =>
       report({ event: "panel", screen, prompt, leds: { ...leds } }),

@@ -36,6 +36,7 @@ const SQL = {
   remove: "DELETE FROM cells WHERE key = ?",
   span: `SELECT (SELECT first FROM trimmed WHERE log = ?1) AS first,
     (SELECT max(position) + 1 FROM records WHERE log = ?1) AS next`,
+  logNames: "SELECT log FROM records UNION SELECT log FROM trimmed",
   record: "SELECT value, crc FROM records WHERE log = ? AND position = ?",
   append: "INSERT INTO records VALUES (?, ?, ?, ?)",
   forget: "DELETE FROM records WHERE log = ? AND position < ?",
@@ -126,6 +127,10 @@ export class Image implements Medium, Disposable {
   record(log: string, position: number): Uint8Array | undefined {
     const name = `record ${position} of ${log}`;
     return this.reading(() => verified(this.statement("record").get(log, position), name));
+  }
+
+  logNames(): string[] {
+    return this.reading(() => this.statement("logNames").all().map(({ log }) => `${log}`));
   }
 
   apply(changes: Changes): void {

@@ -32,7 +32,7 @@ export class LiveBoard implements AsyncDisposable {
     const board = new WatchedBoard(device, medium, clock, createRandom("run", plan.seed));
     const station = resources.adopt(new Station(board, link, plan), (station) => station.close());
     reportEvents(board, plan, emit);
-    station.switchOn();
+    await station.switchOn();
     for (const [index, specification] of withNatural(plan, link.attachments[0]).entries()) {
       await station.attach(specification, previous[index]);
     }

@@ -13,9 +13,10 @@ export interface SimulationOptions extends StationOptions {
   /** The memory of a device that exists. Without it, one is made from `settings`. */
   readonly medium?: Medium;
   readonly settings?: Texts;
-  readonly seed?: string;
   /** Where the clock starts, in milliseconds since 1970. The default is the present. */
   readonly time?: number;
+  /** Gets the board before its first power-on, to observe it from the start. */
+  prepare?(board: Board): void;
 }
 
 /** A device in this process, on a virtual clock that moves only while somebody waits. */
@@ -30,7 +31,6 @@ export class Simulation implements Session, AsyncDisposable {
     this.port = station.end.openPort((holds, milliseconds) => this.waitFor(holds, milliseconds));
     const record = (error: unknown): void => void this.faults.push(error);
     this.board.observers.add({ crashed: record, storageFailed: record });
-    station.switchOn();
   }
 
   static async start(device: Device, options: SimulationOptions = {}): Promise<Simulation> {
@@ -39,7 +39,10 @@ export class Simulation implements Session, AsyncDisposable {
       medium.apply(manufacture(device, settings, createRandom("factory", seed), now));
     }
     const board = new Board(device, medium, new Clock(now), createRandom("run", seed));
-    return new Simulation(new Station(board, await loadLink(device), options));
+    const simulation = new Simulation(new Station(board, await loadLink(device), options));
+    options.prepare?.(board);
+    await simulation.station.switchOn();
+    return simulation;
   }
 
   now(): number {

@@ -1,5 +1,7 @@
 import type { Board } from "../../bus/board.ts";
+import { parseFault } from "../../bus/fault.ts";
 import { encodeMessage } from "../../bus/message.ts";
+import { Saboteur } from "../../bus/saboteur.ts";
 import { AutomaticUser } from "../../bus/user.ts";
 import { UsageError } from "../../firmware/errors.ts";
 import { chooseName } from "../../firmware/suggest.ts";
@@ -7,10 +9,16 @@ import type { Attachment, Handover } from "../gadgets/gadget.ts";
 import { attachmentsOf, GADGETS, splitSpecification } from "../gadgets/mod.ts";
 import { connectUplink } from "../gadgets/uplink.ts";
 import type { HostEnd, Link, LinkOptions } from "../links/link.ts";
+import { createRandom } from "./entropy.ts";
 
 export interface StationOptions extends LinkOptions {
   /** The address that attachments listen on, if not loopback. */
   readonly listen?: string;
+  readonly seed?: string;
+  /** As `--fault` takes them. */
+  readonly faults?: readonly string[];
+  /** The file to record a trace in. */
+  readonly trace?: string;
   /** Who answers the device's prompts. The default is `auto`. */
   readonly confirm?: "auto" | "deny" | "manual";
 }
@@ -21,6 +29,8 @@ export class Station {
   readonly attachments: Attachment[] = [];
   /** Work that the operating system is doing for the device, and whose result it will get. */
   readonly pending = new Set<Promise<unknown>>();
+  private readonly held = new DisposableStack();
+  private madeSaboteur: Saboteur | undefined;
 
   constructor(readonly board: Board, readonly link: Link, readonly options: StationOptions) {
     this.end = link.openEnd(board, options);
@@ -32,8 +42,21 @@ export class Station {
     });
   }
 
+  /** There is none until it is asked for, since it costs each frame an allocation. */
+  get saboteur(): Saboteur {
+    return this.madeSaboteur ??= new Saboteur(
+      this.board,
+      createRandom("faults", this.options.seed),
+    );
+  }
+
   /** The first power-on. A device that cannot boot is an error here, rather than an event. */
-  switchOn(): void {
+  async switchOn(): Promise<void> {
+    const { board, options: { trace, faults = [] } } = this;
+    const parsed = faults.map((text) => parseFault(text, board.device));
+    if (trace !== undefined) {
+      this.held.use((await import("../debugger/trace-writer.ts")).recordTrace(board, trace));
+    }
     let fault: unknown;
     const fail = (error: unknown): void => void (fault = error);
     const stopObserving = this.board.observers.add({ crashed: fail, storageFailed: fail });
@@ -42,6 +65,7 @@ export class Station {
     if (!this.board.powered) throw fault;
     // The automatic user gets to unlock it before any host can ask.
     this.board.clock.advance(0);
+    for (const fault of parsed) this.saboteur.add(fault);
   }
 
   /** `specification` is what `--attach` takes. */
@@ -74,5 +98,6 @@ export class Station {
     this.board.powerOff();
     for (const attachment of this.attachments.splice(0).reverse()) await attachment.close();
     await Promise.all(this.pending);
+    this.held.dispose();
   }
 }

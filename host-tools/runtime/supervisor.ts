@@ -90,7 +90,8 @@ export class Supervisor implements AsyncDisposable {
     const worker = this.pool[placement.slot];
     const previous = placement.running.handovers;
     for (let attempt = 1; !this.stopping && worker === this.pool[placement.slot]; attempt++) {
-      const plan = { ...placement.plan, time: timeOf(placement) };
+      // The trace so far is the evidence, and a new one would replace it.
+      const plan = { ...placement.plan, time: timeOf(placement), trace: undefined };
       try {
         return void await worker.ask({ type: "start", plan, previous });
       } catch (error) {

@@ -6,10 +6,11 @@ const LONGEST_SLEEP_MILLISECONDS = 2 ** 31 - 1;
 
 /** A virtual clock that keeps pace with real time. With no timer running, it never wakes. */
 export class WallClock extends Clock implements Disposable {
-  private readonly origin: number;
+  private origin: number;
   private wakeUp: ReturnType<typeof setTimeout> | undefined;
   private wakeUpTime = Infinity;
   private advancing = false;
+  private frozen = false;
 
   constructor(start = Date.now()) {
     super(start);
@@ -17,7 +18,7 @@ export class WallClock extends Clock implements Disposable {
   }
 
   override catchUp(): void {
-    if (this.advancing) return;
+    if (this.advancing || this.frozen) return;
     this.advancing = true;
     try {
       this.advanceTo(this.realTime());
@@ -26,9 +27,27 @@ export class WallClock extends Clock implements Disposable {
     }
   }
 
+  /** Jumps ahead, and keeps pace from there. */
+  override advance(milliseconds: number): void {
+    this.origin += milliseconds;
+    super.advance(milliseconds);
+    this.planWakeUp();
+  }
+
+  freeze(): void {
+    this.frozen = true;
+  }
+
+  /** Goes on from where it stands. */
+  thaw(): void {
+    if (this.frozen) this.origin = this.now - performance.now();
+    this.frozen = false;
+    this.planWakeUp();
+  }
+
   /** A wake-up that turns out early costs little, so one is only ever moved forward. */
   override timerStarted({ deadline }: Timer): void {
-    if (deadline >= this.wakeUpTime) return;
+    if (deadline >= this.wakeUpTime || this.frozen) return;
     clearTimeout(this.wakeUp);
     this.wakeUpTime = deadline;
     const delay = Math.min(deadline - this.realTime(), LONGEST_SLEEP_MILLISECONDS);
@@ -42,6 +61,11 @@ export class WallClock extends Clock implements Disposable {
 
   private wake(): void {
     this.catchUp();
+    this.planWakeUp();
+  }
+
+  private planWakeUp(): void {
+    if (this.wakeUpTime === -Infinity) return;
     this.wakeUpTime = Infinity;
     const next = this.nextTimer();
     if (next !== undefined) this.timerStarted(next);

@@ -1,7 +1,7 @@
 import { MAX_JSON_DEPTH, nestingOf } from "../../firmware/codec/json.ts";
-import { decodeTextFile } from "../../firmware/codec/text.ts";
+import { decodeTextFile, guessEncoding } from "../../firmware/codec/text.ts";
 import { messageOf, UsageError } from "../../firmware/errors.ts";
-import { reasonOf } from "./errors.ts";
+import { attempt, reasonOf } from "./errors.ts";
 
 /** Far above any script or argument file, and still quick to refuse. */
 export const MAX_INPUT_BYTES = 64 * 1024 * 1024;
@@ -21,6 +21,26 @@ export function readText(path: string): string {
   const text = decodeTextFile(readInput(path));
   if (text === undefined) throw new UsageError(`${path} is not UTF-8 or UTF-16 text`);
   return text;
+}
+
+/** The lines of a text file of any size. Only the last can be incomplete, with no line ending. */
+export function readLines(path: string): Iterable<{ text: string; complete: boolean }> {
+  const file = attempt(`read ${path}`, () => Deno.openSync(path));
+  return (function* () {
+    using _file = file;
+    const chunk = new Uint8Array(CHUNK_BYTES);
+    let decoder: TextDecoder | undefined;
+    let rest = "";
+    for (let count; (count = attempt(`read ${path}`, () => file.readSync(chunk))) !== null;) {
+      decoder ??= new TextDecoder(guessEncoding(chunk));
+      const lines = decoder.decode(chunk.subarray(0, count), { stream: true }).split(/\r\n?|\n/);
+      lines[0] = rest + lines[0];
+      rest = lines.pop()!;
+      if (rest.length > 2 * MAX_INPUT_BYTES) throw new UsageError(`${path} has an endless line`);
+      for (const text of lines) yield { text, complete: true };
+    }
+    yield { text: rest, complete: false };
+  })();
 }
 
 export function readJson(path: string): unknown {

@@ -31,6 +31,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     summary: "show what an image holds",
     load: () => import("./inspect.ts"),
   },
+  replay: {
+    summary: "run a trace again and show the first difference",
+    load: () => import("./replay.ts"),
+  },
   backend: {
     summary: "run the far side that a device reports to, such as a tax authority",
     load: () => import("./backend.ts"),

@@ -7,7 +7,13 @@ import { BAUD } from "../../system/serial-port.ts";
 import type { Arguments, Command } from "../arguments.ts";
 import { Lifetime } from "../lifetime.ts";
 import { openLog } from "../log-stream.ts";
-import { CONFIRM, confirmOption, LISTEN, TARGET_OPTIONS, targetOptions } from "../options.ts";
+import {
+  LISTEN,
+  STATION_OPTIONS,
+  stationOptions,
+  TARGET_OPTIONS,
+  targetOptions,
+} from "../options.ts";
 import { addressOf, readyEvent, RunLog } from "../run-log.ts";
 import { complain } from "../terminal.ts";
 
@@ -23,7 +29,7 @@ export const command: Command = {
     ...TARGET_OPTIONS,
     baud: { value: "N", summary: "make a serial line as slow as a real one at this speed" },
     mtu: { value: "N", summary: "the Bluetooth MTU that the tcp attachment asks for" },
-    confirm: CONFIRM,
+    ...STATION_OPTIONS,
     listen: LISTEN,
     console: { summary: "read press BUTTON, signal NAME TEXT and power on|off from the keyboard" },
     quiet: { summary: "leave the decoded traffic out of the log" },
@@ -71,7 +77,7 @@ function planOf(given: Arguments): Plan {
     attachments: given.all("attach"),
     baud: given.value("baud", BAUD),
     mtu: given.value("mtu", integer(DEFAULT_MTU, MAX_MTU)),
-    confirm: confirmOption(given),
+    ...stationOptions(given),
     listen: given.text("listen"),
     traffic: !given.has("quiet"),
   };
