@@ -6,11 +6,11 @@ import { Clock } from "../clock.ts";
 import type { Device } from "../device.ts";
 import type { Mishap } from "../input.ts";
 import { Snapshot } from "./snapshot.ts";
-import { type Beginning, reenact, type TracedEvent, transcribe } from "./transcript.ts";
+import { type Beginning, reenact, type TracedEvent } from "./transcript.ts";
 import { UndoableMedium } from "./undoable-medium.ts";
 
 /** Going back costs at most this many events, however long the session. */
-const EVENTS_BETWEEN_CHECKPOINTS = 64;
+export const EVENTS_BETWEEN_CHECKPOINTS = 64;
 
 /** Something the firmware did within an event. */
 export type Step =
@@ -57,7 +57,12 @@ export class Timeline {
   private onStep: ((step: Step) => void) | undefined;
 
   /** More may be added to `events` at any time. */
-  constructor(device: Device, beginning: Beginning, readonly events: TracedEvent[], Kind = Board) {
+  constructor(
+    device: Device,
+    readonly beginning: Beginning,
+    readonly events: TracedEvent[],
+    Kind = Board,
+  ) {
     this.board = boardAt(device, beginning, this.medium, Kind);
     this.checkpoints.set(0, this.save());
     this.board.observers.add({
@@ -98,18 +103,11 @@ export class Timeline {
     this.finished = undefined;
   }
 
-  /** Drops the events after the first `count`, and records in their place what `act` makes happen. */
-  branch(count: number, act: (board: Board) => void): void {
+  /** Drops the events after the first `count`, so that others can take their place. */
+  truncate(count: number): void {
     this.seek(count);
     this.events.length = count;
     this.forgetAfter(count);
-    const stop = transcribe(this.board, (event) => this.events.push(event));
-    try {
-      act(this.board);
-    } finally {
-      stop();
-      this.finished = this.events.length;
-    }
   }
 
   private runNext(onStep?: (step: Step) => void): void {

@@ -10,6 +10,10 @@ export function printFacts(facts: Facts, json: boolean): void {
   printPieces(json ? jsonLine(facts) : outline(facts, "", ""));
 }
 
+export function formatFacts(facts: Facts): string {
+  return [...outline(facts, "", "")].join("");
+}
+
 function* jsonLine(facts: Facts): Generator<string> {
   yield* jsonPieces(facts);
   yield "\n";

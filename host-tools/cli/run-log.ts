@@ -56,7 +56,7 @@ export function addressOf({ path, url, host, port }: PortInfo): string {
   return path ?? url ?? formatAddress({ host: host!, port: port! });
 }
 
-function introduce({ id, info, handovers }: RunningDevice): string {
+export function introduce({ id, info, handovers }: RunningDevice): string {
   const facts = Object.entries(info).filter(([, value]) => !`${value}`.includes("\n"));
   const ports = handovers.map(({ info: port }) => [
     port.kind,

@@ -1,4 +1,4 @@
-import { decodeMessage } from "../../bus/message.ts";
+import { decodeMessage, encodeMessage } from "../../bus/message.ts";
 import { type RequestHead, UNREACHABLE } from "../../bus/net/http.ts";
 import type { Station } from "../runtime/station.ts";
 import { performRequest } from "../system/http-client.ts";
@@ -21,6 +21,19 @@ export function connectUplink(station: Station, connector: number): void {
         performRequest(request, signal).then(({ body, ...head }) => {
           if (!signal.aborted) station.sendMessage(connector, head, body);
         }),
+      );
+    },
+  });
+}
+
+/** Fails each request at once. */
+export function cutUplink({ board: { wire } }: Station, connector: number): void {
+  wire.connect(connector, {
+    receive(_connector, bytes, offset, length) {
+      const { id } = decodeMessage<RequestHead>(bytes, offset, length);
+      wire.send(
+        connector,
+        encodeMessage({ id, status: UNREACHABLE, headers: {}, reason: "offline" }),
       );
     },
   });

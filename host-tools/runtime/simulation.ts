@@ -28,7 +28,7 @@ export class Simulation implements Session, AsyncDisposable {
 
   private constructor(readonly station: Station) {
     this.board = station.board;
-    this.port = station.end.openPort((holds, milliseconds) => this.waitFor(holds, milliseconds));
+    this.port = this.openPort();
     const record = (error: unknown): void => void this.faults.push(error);
     this.board.observers.add({ crashed: record, storageFailed: record });
   }
@@ -39,14 +39,24 @@ export class Simulation implements Session, AsyncDisposable {
       medium.apply(manufacture(device, settings, createRandom("factory", seed), now));
     }
     const board = new Board(device, medium, new Clock(now), createRandom("run", seed));
-    const simulation = new Simulation(new Station(board, await loadLink(device), options));
+    const simulation = await Simulation.around(board, options);
     options.prepare?.(board);
     await simulation.station.switchOn();
     return simulation;
   }
 
+  /** Plugs a host into a board as it is, without switching it on. */
+  static async around(board: Board, options: StationOptions): Promise<Simulation> {
+    return new Simulation(new Station(board, await loadLink(board.device), options));
+  }
+
   now(): number {
     return this.board.clock.now;
+  }
+
+  /** Another host of the same device, with a port of its own. */
+  newSession(): Session {
+    return { port: this.openPort(), now: () => this.now(), simulation: () => this };
   }
 
   simulation(): Simulation {
@@ -78,5 +88,9 @@ export class Simulation implements Session, AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.station.close();
+  }
+
+  private openPort(): Port {
+    return this.station.end.openPort((holds, milliseconds) => this.waitFor(holds, milliseconds));
   }
 }

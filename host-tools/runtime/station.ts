@@ -7,7 +7,7 @@ import { UsageError } from "../../firmware/errors.ts";
 import { chooseName } from "../../firmware/suggest.ts";
 import type { Attachment, Handover } from "../gadgets/gadget.ts";
 import { attachmentsOf, GADGETS, splitSpecification } from "../gadgets/mod.ts";
-import { connectUplink } from "../gadgets/uplink.ts";
+import { connectUplink, cutUplink } from "../gadgets/uplink.ts";
 import type { HostEnd, Link, LinkOptions } from "../links/link.ts";
 import { createRandom } from "./entropy.ts";
 
@@ -38,7 +38,7 @@ export class Station {
       new AutomaticUser(board, options.confirm !== "deny");
     }
     board.device.connectors.forEach((connector, index) => {
-      if (connector.link === "uplink") connectUplink(this, index);
+      if (connector.link === "uplink") (options.offline ? cutUplink : connectUplink)(this, index);
     });
   }
 

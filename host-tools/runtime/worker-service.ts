@@ -31,7 +31,11 @@ export function serveBoards(catalogue: Catalogue): void {
   async function obey(order: Order): Promise<unknown> {
     switch (order.type) {
       case "start": {
-        const board = await LiveBoard.start(order.plan, emit, catalogue, order.previous);
+        const board = await LiveBoard.start(order.plan, {
+          catalogue,
+          previous: order.previous,
+          emit,
+        });
         boards[order.plan.id] = board;
         return board.describe();
       }

@@ -31,6 +31,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     summary: "show what an image holds",
     load: () => import("./inspect.ts"),
   },
+  debug: {
+    summary: "step a device or a trace, forwards and backwards",
+    load: () => import("./debug.ts"),
+  },
   replay: {
     summary: "run a trace again and show the first difference",
     load: () => import("./replay.ts"),

@@ -1,10 +1,8 @@
 import { type Decoded, MAIN_CONNECTOR } from "../../../bus/device.ts";
-import { concatenate } from "../../../firmware/codec/bytes.ts";
 import { formatHex } from "../../../firmware/codec/hex.ts";
 import { UsageError } from "../../../firmware/errors.ts";
-import { CARD_PATIENCE_MILLISECONDS } from "../../drivers/card.ts";
-import type { Driver, Port } from "../../drivers/driver.ts";
 import { DRIVERS } from "../../drivers/mod.ts";
+import { collectReply } from "../../drivers/reply.ts";
 import { identify } from "../../runtime/target.ts";
 import { readText } from "../../system/files.ts";
 import type { Command } from "../arguments.ts";
@@ -12,10 +10,6 @@ import { printFacts } from "../facts.ts";
 import { parseScript } from "../script.ts";
 import { SESSION_OPTIONS, withSession } from "../session.ts";
 import { oneLine, print } from "../terminal.ts";
-
-const SILENCE_MILLISECONDS = 1000;
-/** A device that never stops talking must not hold the script up for good. */
-const MAX_REPLY_BYTES = 1024 * 1024;
 
 export const command: Command = {
   operands: ["DEVICE|IMAGE", "SCRIPT"],
@@ -48,17 +42,6 @@ export const command: Command = {
     });
   },
 };
-
-async function collectReply(port: Port, driver: Driver): Promise<Uint8Array> {
-  let reply: Uint8Array = new Uint8Array();
-  // A card gives exactly one response, however long it takes.
-  if (port.reset) return await port.read(CARD_PATIENCE_MILLISECONDS) ?? reply;
-  for (let piece; (piece = await port.read(SILENCE_MILLISECONDS)) !== undefined;) {
-    reply = concatenate([reply, piece]);
-    if (driver.replyComplete?.(reply) || reply.length > MAX_REPLY_BYTES) break;
-  }
-  return reply;
-}
 
 function show(arrow: string, bytes: Uint8Array, decoded: readonly Decoded[]): string {
   const meanings = decoded.map(({ text }) => `\n  ${oneLine(text)}`).join("");

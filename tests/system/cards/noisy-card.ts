@@ -30,7 +30,7 @@ const plan = {
   settings: JSON.parse(settings),
   traffic: false,
 };
-await using live = await LiveBoard.start(plan, () => {}, DEVICES);
+await using live = await LiveBoard.start(plan, { catalogue: DEVICES, emit() {} });
 const { board } = live.station;
 board.observers.add({ command: (name) => print({ event: "ran", name }) });
 print({ event: "ready" });
