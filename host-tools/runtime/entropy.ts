@@ -11,6 +11,9 @@ export function createRandom(
   purpose: "factory" | "run" | "faults",
   seed: string | undefined,
 ): Random {
-  if (seed !== undefined) return new Random(encodeUtf8(`${purpose} ${seed}`));
+  return seed === undefined ? systemRandom() : new Random(encodeUtf8(`${purpose} ${seed}`));
+}
+
+export function systemRandom(): Random {
   return new Random(crypto.getRandomValues(new Uint8Array(ENTROPY_BYTES)));
 }

@@ -4,6 +4,7 @@ import { createCipheriv, createDecipheriv } from "node:crypto";
 import { concatenate, equalBytes } from "../../../firmware/codec/bytes.ts";
 import { encodeTlv } from "../../../firmware/codec/tlv.ts";
 import { Failure, UsageError } from "../../../firmware/errors.ts";
+import type { Random } from "../../../firmware/random.ts";
 import { field, type PivClient } from "./client.ts";
 import { Instruction, Part } from "./names.ts";
 
@@ -37,9 +38,9 @@ export class ManagementKey {
   }
 
   /** The host proves that it knows the key, and then so does the card. */
-  async mutual(piv: PivClient): Promise<void> {
+  async mutual(piv: PivClient, random: Random): Promise<void> {
     const witness = this.apply(createDecipheriv, await this.ask(piv, Part.witness));
-    const challenge = crypto.getRandomValues(new Uint8Array(this.cipher.blockBytes));
+    const challenge = random.bytes(this.cipher.blockBytes);
     const answer = await this.step(
       piv,
       encodeTlv(Part.witness, witness),

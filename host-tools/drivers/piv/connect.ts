@@ -3,6 +3,7 @@
 import { X509Certificate } from "node:crypto";
 import { CERTIFICATE } from "../../../firmware/crypto/pem.ts";
 import { BOOLEAN, hexBytes, oneOf, type ValuesOf } from "../../../firmware/fields.ts";
+import { systemRandom } from "../../runtime/entropy.ts";
 import type { Port } from "../driver.ts";
 import { CIPHERS, ManagementKey } from "./administrator.ts";
 import { PivClient } from "./client.ts";
@@ -52,7 +53,8 @@ export async function connect(port: Port, values: ValuesOf<typeof CHANNEL>): Pro
   const { secure, authority, "pairing-code": pairingCode } = values;
   const piv = await PivClient.select(port);
   if (secure || authority || pairingCode) {
-    piv.channel = await establishChannel(piv, authority && new X509Certificate(authority));
+    const trusted = authority && new X509Certificate(authority);
+    piv.channel = await establishChannel(piv, systemRandom(), trusted);
   }
   if (pairingCode) await piv.verify(Reference.pairingCode, pairingCode);
   return piv;
@@ -73,6 +75,6 @@ export async function administer(
 ): Promise<PivClient> {
   const key = new ManagementKey(values["management-algorithm"], values["management-key"]);
   const piv = await PivClient.select(port);
-  await key[values.authentication](piv);
+  await key[values.authentication](piv, systemRandom());
   return piv;
 }

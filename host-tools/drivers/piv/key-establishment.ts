@@ -6,6 +6,7 @@ import { concatenate, equalBytes, fromBigInt } from "../../../firmware/codec/byt
 import { encodeTlv, findTlv, parseTlv } from "../../../firmware/codec/tlv.ts";
 import { CURVES } from "../../../firmware/crypto/elliptic.ts";
 import { Failure } from "../../../firmware/errors.ts";
+import type { Random } from "../../../firmware/random.ts";
 import { readCertificate } from "./certificates.ts";
 import { field, type PivClient } from "./client.ts";
 import { OBJECTS, Part } from "./names.ts";
@@ -47,15 +48,16 @@ export function suiteOf({ properties }: PivClient): Suite | undefined {
 /** Without an `authority`, the card's own signer certificate is taken on trust. */
 export async function establishChannel(
   piv: PivClient,
+  random: Random,
   authority?: X509Certificate,
 ): Promise<SecureChannel> {
   const suite = suiteOf(piv);
   if (suite === undefined) throw new Failure("the card does not offer secure messaging");
   const signer = await readSigner(piv, authority);
   const curve = CURVES[suite.curve];
-  const secret = curve.utils.randomSecretKey();
+  const secret = curve.utils.randomSecretKey(random.bytes(curve.lengths.seed!));
   const point = curve.getPublicKey(secret, false);
-  const hostId = crypto.getRandomValues(new Uint8Array(IDENTIFIER_BYTES));
+  const hostId = random.bytes(IDENTIFIER_BYTES);
   const { nonce, cryptogram, certificate } = await exchange(piv, suite, hostId, point);
 
   const cardPoint = certifiedPoint(suite, certificate, signer);

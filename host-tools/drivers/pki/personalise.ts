@@ -2,6 +2,7 @@
 
 import { LAYOUT } from "../../../devices/pki/directories.ts";
 import { PERSONAL_FIELDS } from "../../../devices/pki/fields.ts";
+import type { CardContents } from "../../../devices/pki/issuer.ts";
 import { partOf } from "../../../devices/pki/key-loading.ts";
 import {
   Change,
@@ -18,11 +19,10 @@ import { MAX_SHORT_DATA } from "../../../firmware/card/apdu.ts";
 import { fromBigInt } from "../../../firmware/codec/bytes.ts";
 import { encodeLatin1 } from "../../../firmware/codec/text.ts";
 import { BOOLEAN, hexBytes } from "../../../firmware/fields.ts";
-import { Random } from "../../../firmware/random.ts";
+import { systemRandom } from "../../runtime/entropy.ts";
 import { defineOperation } from "../driver.ts";
 import { parameters, PkiClient } from "./client.ts";
 
-const SEED_BYTES = 32;
 const FREE_TO_READ = 0;
 
 export const personalise = defineOperation({
@@ -42,33 +42,41 @@ export const personalise = defineOperation({
   },
   async run(session, values) {
     const { issueContents } = await import("../../../devices/pki/issuer.ts");
-    const random = new Random(crypto.getRandomValues(new Uint8Array(SEED_BYTES)));
-    const { keys, files } = issueContents(values, { now: session.now(), random });
+    const contents = issueContents(values, { now: session.now(), random: systemRandom() });
     const card = await PkiClient.open(session.port);
-    const put = (action: string, p1: number, p2: number, data?: Uint8Array): Promise<Uint8Array> =>
-      card.require(action, { ins: Instruction.putData, p1, p2, data });
-
-    await put("start over, which only a card without a PIN can", Put.state, StateCode.initial);
-    const historical = values["historical-bytes"];
-    if (historical) await put("take the historical bytes", Put.historicalBytes, 0, historical);
-    await put("take the file structure", Put.structure, 0, encodeStructure(LAYOUT));
-    for (const { role, id, key } of keys) {
-      await put(`name the ${role} key`, KEYS[role].putId, 0, id);
-      for (const [name, code] of Object.entries(KEY_PARTS)) {
-        await put(`take the ${role} key`, KEYS[role].putPart, code, partOf(key, name as KeyPart));
-      }
-    }
-    for (const [id, contents] of files) await uploadFile(card, id, contents);
-    const setPuc = { ins: Instruction.changeReferenceData, p1: Change.puc };
-    await card.require("take the PUC", { ...setPuc, data: encodeLatin1(values.puc) });
-    await put("become prepersonalised", Put.state, StateCode.prepersonalised);
+    await prepersonalise(card, contents, values.puc, values["historical-bytes"]);
     if (values.finish) await card.setPin(values.puc, values.pin);
     return {
       state: values.finish ? "personalised" : "prepersonalised",
-      keys: keys.map(({ role, id }) => ({ role, id })),
+      keys: contents.keys.map(({ role, id }) => ({ role, id })),
     };
   },
 });
+
+/** All but the PIN. */
+export async function prepersonalise(
+  card: PkiClient,
+  { keys, files }: CardContents,
+  puc: string,
+  historical?: Uint8Array,
+): Promise<void> {
+  const put = (action: string, p1: number, p2: number, data?: Uint8Array): Promise<Uint8Array> =>
+    card.require(action, { ins: Instruction.putData, p1, p2, data });
+
+  await put("start over, which only a card without a PIN can", Put.state, StateCode.initial);
+  if (historical) await put("take the historical bytes", Put.historicalBytes, 0, historical);
+  await put("take the file structure", Put.structure, 0, encodeStructure(LAYOUT));
+  for (const { role, id, key } of keys) {
+    await put(`name the ${role} key`, KEYS[role].putId, 0, id);
+    for (const [name, code] of Object.entries(KEY_PARTS)) {
+      await put(`take the ${role} key`, KEYS[role].putPart, code, partOf(key, name as KeyPart));
+    }
+  }
+  for (const [id, contents] of files) await uploadFile(card, id, contents);
+  const setPuc = { ins: Instruction.changeReferenceData, p1: Change.puc };
+  await card.require("take the PUC", { ...setPuc, data: encodeLatin1(puc) });
+  await put("become prepersonalised", Put.state, StateCode.prepersonalised);
+}
 
 async function uploadFile(card: PkiClient, id: number, contents: Uint8Array): Promise<void> {
   const name = formatFileId(id);
