@@ -53,8 +53,8 @@ export interface CardProfile {
 
 /** The firmware of a card: applets, over the dispatcher, over T=1. */
 export class SmartCard implements Firmware, Application {
+  dispatcher: Dispatcher;
   private readonly protocol: CardProtocol;
-  private dispatcher: Dispatcher;
 
   constructor(
     private readonly hardware: Hardware,

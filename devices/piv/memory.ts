@@ -41,6 +41,8 @@ export const CREDENTIALS: Readonly<Record<number, Pin>> = {
   [Reference.secondaryFinger]: new Pin("secondary-finger"),
 };
 
+export const KEY_PREFIX = "key/";
+
 export function keyCell(slot: number): Cell<PrivateKey> {
-  return new Cell(`key/${formatHexNumber(slot)}`);
+  return new Cell(KEY_PREFIX + formatHexNumber(slot));
 }

@@ -26,12 +26,13 @@ const MIN_NAME_BYTES = 5;
 
 /** Routes commands to a card's applets. It owns selection, command chaining and GET RESPONSE. */
 export class Dispatcher extends Machine<StateOf<typeof DISPATCHER_CHART>> {
-  private readonly command = new CommandApdu();
+  /** The latest command with its chain joined, and all the data of its response. Tools may look. */
+  readonly command = new CommandApdu();
+  readonly response = new FixedBuffer(EXTENDED_MAXIMUM);
   private readonly chain = new FixedBuffer(MAX_DATA);
   /** CLA without its chaining bit, and the INS, P1 and P2 that each command of a chain repeats. */
   private chainClass = 0;
   private chainHeader = 0;
-  private readonly response = new FixedBuffer(EXTENDED_MAXIMUM);
   private responseSent = 0;
   private finalStatus: number = Status.ok;
 

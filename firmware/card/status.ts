@@ -42,6 +42,10 @@ export function triesLeftStatus(tries: number): number {
   return Status.triesLeft | Math.min(tries, MAX_REPORTED_TRIES);
 }
 
+export function saysTriesLeft(status: number): boolean {
+  return (status & ~MAX_REPORTED_TRIES) === Status.triesLeft;
+}
+
 /** The word in hex, and its meaning if it has a standard one. */
 export function describeStatus(status: number): string {
   return `${formatHexNumber(status, 4)} ${meaningOf(status)}`.trimEnd();
@@ -49,7 +53,7 @@ export function describeStatus(status: number): string {
 
 function meaningOf(status: number): string {
   if ((status & 0xff00) === Status.moreData) return "more data waits";
-  if ((status & 0xfff0) === Status.triesLeft) return `tries left: ${status & MAX_REPORTED_TRIES}`;
+  if (saysTriesLeft(status)) return `tries left: ${status & MAX_REPORTED_TRIES}`;
   const [name = ""] = Object.entries(Status).find(([, word]) => word === status) ?? [];
   return name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
 }

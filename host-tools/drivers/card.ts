@@ -21,6 +21,9 @@ export const CARD_PATIENCE_MILLISECONDS = 15 * 60_000;
 /** A card that never stops saying "more" must not hold its host for good. */
 const MAX_RESPONSE_PARTS = 1024;
 
+/** The card still answers, but the link lost track of one command. */
+export class LostCommand extends Failure {}
+
 export interface CardResponse {
   readonly data: Uint8Array;
   readonly status: number;

@@ -7,11 +7,11 @@ import { integer } from "../../../firmware/fields.ts";
 import { CardClient } from "../card.ts";
 import { defineOperation, type Driver } from "../driver.ts";
 
-const PROPRIETARY = 0x80;
+export const PROPRIETARY = 0x80;
 const RETURN_PARAMETERS = 0x04;
 const TRANSPORT_BYTES = 5;
 
-const info = defineOperation({
+export const info = defineOperation({
   summary: "reset the card and show its ATR and how it is reached",
   parameters: {},
   async run({ port }) {
@@ -24,7 +24,7 @@ const info = defineOperation({
   },
 });
 
-const check = defineOperation({
+export const check = defineOperation({
   summary: "send all seven cases of APDU and check every byte that comes back",
   parameters: {
     size: { summary: "bytes in an extended APDU", format: integer(1, MAX_DATA), default: "1024" },
@@ -47,7 +47,10 @@ const check = defineOperation({
   },
 });
 
-export const driver: Driver = { operations: { info, check } };
+export const driver: Driver = {
+  operations: { info, check },
+  loadExercise: () => import("./exercise.ts"),
+};
 
 function casesOf(form: "S" | "E", size: number): Record<string, Command> {
   const sending = { extended: form === "E", data: referenceObject(size) };

@@ -1,4 +1,4 @@
-/** A PIV client. It imports nothing from the card's firmware, so that each checks the other. */
+/** A PIV client. Its operations import nothing from the firmware, so that each checks the other. */
 
 import type { Driver } from "../driver.ts";
 import { DATA_OPERATIONS } from "./data-operations.ts";
@@ -7,4 +7,5 @@ import { SECRET_OPERATIONS } from "./secret-operations.ts";
 
 export const driver: Driver = {
   operations: { ...DATA_OPERATIONS, ...KEY_OPERATIONS, ...SECRET_OPERATIONS },
+  loadExercise: () => import("./exercise.ts"),
 };

@@ -11,7 +11,12 @@ import type { CardResponse } from "../card.ts";
 const SECURE_CLASS = 0x0c;
 const BLOCK_BYTES = 16;
 const MAC_BYTES = 8;
-const Tag = { cryptogram: 0x87, expectedLength: 0x97, status: 0x99, mac: 0x8e } as const;
+export const SecureTag = {
+  cryptogram: 0x87,
+  expectedLength: 0x97,
+  status: 0x99,
+  mac: 0x8e,
+} as const;
 const PADDING_INDICATOR = Uint8Array.of(0x01);
 const PADDING_MARK = 0x80;
 /** The first byte of the counter block, which keeps the two directions' IVs apart. */
@@ -33,9 +38,11 @@ export class SecureChannel {
     const objects: Uint8Array[] = [];
     if (data?.length) {
       const cryptogram = this.cipher(Direction.command).encrypt(pad(data));
-      objects.push(encodeTlv(Tag.cryptogram, PADDING_INDICATOR, cryptogram));
+      objects.push(encodeTlv(SecureTag.cryptogram, PADDING_INDICATOR, cryptogram));
     }
-    if (expectedLength) objects.push(encodeTlv(Tag.expectedLength, Uint8Array.of(expectedLength)));
+    if (expectedLength) {
+      objects.push(encodeTlv(SecureTag.expectedLength, Uint8Array.of(expectedLength)));
+    }
     const header = pad(Uint8Array.of(SECURE_CLASS, ins, p1, p2));
     const covered = concatenate([this.commandChain, header, ...objects]);
     this.commandChain = cmac(covered, this.keys.command);
@@ -53,9 +60,9 @@ export class SecureChannel {
     if (mac === undefined || !equalBytes(macObject(this.responseChain), mac)) {
       throw new Failure("the card's response has a wrong MAC");
     }
-    const inner = findTlv(data, Tag.status);
+    const inner = findTlv(data, SecureTag.status);
     if (inner?.length !== 2) throw new Failure("the card's protected response has no status");
-    const cryptogram = findTlv(data, Tag.cryptogram);
+    const cryptogram = findTlv(data, SecureTag.cryptogram);
     const plain = cryptogram ? this.decrypt(cryptogram) : new Uint8Array();
     return { data: plain, status: viewOf(inner).getUint16(0) };
   }
@@ -78,7 +85,7 @@ export class SecureChannel {
 }
 
 function macObject(chain: Uint8Array): Uint8Array {
-  return encodeTlv(Tag.mac, chain.subarray(0, MAC_BYTES));
+  return encodeTlv(SecureTag.mac, chain.subarray(0, MAC_BYTES));
 }
 
 function pad(bytes: Uint8Array): Uint8Array {

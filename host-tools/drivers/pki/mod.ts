@@ -94,4 +94,5 @@ export const driver: Driver = {
     challenge,
     personalise,
   },
+  loadExercise: () => import("./exercise.ts"),
 };

@@ -145,6 +145,7 @@ export const driver: Driver = {
     "prove-audit": proveAudit,
     "verify-audit": verifyAudit,
   },
+  loadExercise: () => import("./exercise.ts"),
 };
 
 function logIn({ port }: Session, { pin, apdu }: ValuesOf<typeof LOGIN>): Promise<SamClient> {

@@ -7,7 +7,7 @@ import {
 import { type ResetKind, Slot } from "../../../bus/iso7816/slot.ts";
 import { MAX_COMMAND_BYTES } from "../../../firmware/card/apdu.ts";
 import { Failure } from "../../../firmware/errors.ts";
-import { CARD_PATIENCE_MILLISECONDS } from "../../drivers/card.ts";
+import { CARD_PATIENCE_MILLISECONDS, LostCommand } from "../../drivers/card.ts";
 import type { Port } from "../../drivers/driver.ts";
 import { Condition } from "../../system/condition.ts";
 import type { Stream } from "../../system/stream.ts";
@@ -93,6 +93,7 @@ export class CardReader implements HostEnd, ReaderListener {
     start();
     if (!over()) await (waitFor?.(over, CARD_PATIENCE_MILLISECONDS) ?? this.progress.until(over));
     if (!over()) this.slot.deactivate();
+    if (this.result === "lost") throw new LostCommand(PROBLEMS.lost);
     if (this.result !== "done") throw new Failure(PROBLEMS[this.result ?? "mute"]);
   }
 }
