@@ -4,7 +4,7 @@ SOURCES := firmware bus devices host-tools examples
 
 export DENO_NO_UPDATE_CHECK := 1
 
-.PHONY: setup demo test test-system check bench
+.PHONY: setup demo test test-system check bench diagrams
 
 setup: .tools/ready
 
@@ -24,6 +24,9 @@ check: setup
 
 bench: setup
 	@$(DENO) run -A tests/bench/main.ts $(ONLY)
+
+diagrams: setup
+	@$(DENO) run -A tests/docs/diagrams.ts
 
 # Links the Deno on the PATH if it is the pinned one, and otherwise takes it from npm.
 .tools/deno-$(DENO_VERSION):
