@@ -33,7 +33,7 @@ export function cardConnector(instructions: InstructionNames): Connector {
 }
 
 /** Follows both ends of T=1, each of which sends a whole block at a time. */
-class LineListener {
+export class LineListener {
   private readonly block = new Block();
   private chains: Record<Direction, Uint8Array[]> = { in: [], out: [] };
   private sequences: Record<Direction, number> = { in: 0, out: 0 };
