@@ -25,6 +25,8 @@ export type FaultKind = keyof typeof USUAL_MILLISECONDS;
 export const FAULT_KINDS = Object.keys(USUAL_MILLISECONDS) as readonly FaultKind[];
 
 export interface Fault {
+  /** As it was given. */
+  readonly text: string;
   readonly kind: FaultKind;
   /** It strikes once, at that frame or commit, or else each with the chance `rate`. */
   readonly nth?: number;
@@ -64,6 +66,7 @@ export function parseFault(text: string, device: Device): Fault {
   }
   if (kind === "pull-card" && link !== "iso7816") throw new UsageError(`${device.name} is no card`);
   return {
+    text,
     kind,
     nth: rate === undefined ? nth ?? 1 : undefined,
     rate: rate ?? 0,

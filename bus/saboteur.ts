@@ -34,8 +34,10 @@ export class Saboteur implements TimerOwner {
       connector !== MAIN_CONNECTOR || this.spoilFrame(direction, frame);
   }
 
+  /** Those that may still strike. */
   get faults(): Fault[] {
-    return this.armed.map(({ fault }) => fault);
+    return this.armed.filter(({ fault: { nth = Infinity }, chances }) => chances < nth)
+      .map(({ fault }) => fault);
   }
 
   /** `nth` counts from now. */
