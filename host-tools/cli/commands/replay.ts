@@ -1,3 +1,5 @@
+import { captureBlocks } from "../../debugger/pcap/capture.ts";
+import { writeCapture } from "../../debugger/pcap/file.ts";
 import { replay } from "../../debugger/replay.ts";
 import { readTrace } from "../../debugger/trace-reader.ts";
 import type { Command } from "../arguments.ts";
@@ -6,11 +8,15 @@ import { oneLine, print } from "../terminal.ts";
 
 export const command: Command = {
   operands: ["TRACE"],
-  options: {},
+  options: {
+    pcap: { summary: "also write the traffic as pcapng, for Wireshark", value: "FILE" },
+  },
   async run(given) {
     const trace = await readTrace(given.operands[0]);
     const { device: { name: device }, events: { length: events }, truncated, alteredLine } = trace;
     const difference = replay(trace);
+    const capture = given.text("pcap");
+    if (capture !== undefined) writeCapture(capture, captureBlocks(trace, difference));
     const identical = difference === undefined && alteredLine === undefined;
     const crash = trace.events.findIndex((event) => event.crash !== undefined);
     if (given.has("json")) {
