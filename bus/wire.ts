@@ -33,6 +33,11 @@ export class Wire {
 
   constructor(private readonly device: FrameSink, private readonly tap: Tap) {}
 
+  /** It is paused with input on it, so a host's end should keep any more to itself for now. */
+  get congested(): boolean {
+    return this.paused && this.inbound.ready;
+  }
+
   /** Plugs in the host's end of a connector. Output with no end to take it is lost. */
   connect(connector: number, end: FrameSink | undefined): void {
     this.hostEnds[connector] = end;

@@ -27,7 +27,10 @@ class SerialLine implements HostEnd {
 
   constructor(private readonly board: Board, { baud }: LinkOptions) {
     this.uart = new Uart(board, MAIN_CONNECTOR, baud);
-    this.uart.onProgress = () => this.progress.notify();
+    const notify = (): void => this.progress.notify();
+    this.uart.onProgress = notify;
+    // A frame leaves a congested wire by one of these.
+    board.observers.add({ ended: notify, fault: notify });
   }
 
   async serve(stream: Stream): Promise<void> {
@@ -68,7 +71,7 @@ class SerialLine implements HostEnd {
 
   private async forwardInput(bytes: Uint8Array, length: number): Promise<void> {
     for (let sent = 0; sent < length;) {
-      await this.progress.until(() => this.uart.writable > 0);
+      await this.progress.until(() => this.uart.writable > 0 && !this.board.wire.congested);
       this.board.clock.catchUp();
       sent += this.uart.write(bytes, sent, length - sent);
     }
