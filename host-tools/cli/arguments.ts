@@ -5,7 +5,10 @@ import { chooseName, quote } from "../../firmware/suggest.ts";
 
 export interface Option {
   readonly summary: string;
-  /** What its value is called in the help. An option without one is a switch. */
+  /**
+   * What its value is called in the help. An option without one is a switch.
+   * A value in brackets is a number that may be left out.
+   */
   readonly value?: string;
   readonly repeatable?: true;
 }
@@ -62,7 +65,7 @@ export function usageOf(name: string, { operands, wrapsProgram }: Command): stri
 export function parseArguments(name: string, command: Command, args: string[]): Arguments | "help" {
   const options = { ...command.options, ...COMMON_OPTIONS };
   const given = new Arguments();
-  for (const token of tokenize(args, options)) {
+  for (const token of tokenize(joinOptionalValues(args, options), options)) {
     if (token.kind === "positional") (given.program ?? given.operands).push(token.value);
     else if (token.kind === "option") addOption(given, options, token.rawName, token.value);
     else if (command.wrapsProgram) given.program = [];
@@ -71,6 +74,19 @@ export function parseArguments(name: string, command: Command, args: string[]): 
   if (given.program?.length === 0) throw new UsageError("a command must follow --");
   checkOperands(name, command, given.operands);
   return given;
+}
+
+/** Spells `--panel 80` as `--panel=80` and `--panel` as `--panel=`, so that neither takes an operand. */
+function joinOptionalValues(args: readonly string[], options: Command["options"]): string[] {
+  const rest = [...args];
+  const joined: string[] = [];
+  while (rest.length > 0 && rest[0] !== "--") {
+    const word = rest.shift()!;
+    const option = word.startsWith("--") ? options[word.slice(2).toLowerCase()] : undefined;
+    if (!option?.value?.startsWith("[")) joined.push(word);
+    else joined.push(`${word}=${/^\d+$/.test(rest[0] ?? "") ? rest.shift() : ""}`);
+  }
+  return [...joined, ...rest];
 }
 
 /** Not strict, because our own messages can suggest the option that was meant. */

@@ -15,7 +15,7 @@ const CONTROLS: Readonly<Record<string, (name: string, text: string) => Control>
 };
 
 /** Lets a person handle the device by typing. A line that cannot be obeyed is only reported. */
-export async function readConsole(perform: (control: Control) => Promise<void>): Promise<void> {
+export async function readConsole(perform: (control: Control) => Promise<unknown>): Promise<void> {
   for await (const line of createInterface({ input: process.stdin })) {
     const [, verb, name, text] = /^\s*(\S*)\s*(\S*)\s*(.*)$/s.exec(line)!;
     try {

@@ -6,6 +6,7 @@ import { quote } from "../../firmware/suggest.ts";
 import type { StationOptions } from "../runtime/station.ts";
 import type { TargetOptions } from "../runtime/target.ts";
 import { readJson, readText } from "../system/files.ts";
+import { ISO_TIME } from "../system/iso-time.ts";
 import type { Arguments, Option } from "./arguments.ts";
 
 export const SET: Option = {
@@ -47,18 +48,6 @@ export function stationOptions(given: Arguments): StationOptions {
 const SEED: Format<string> = {
   expects: "a whole number",
   parse: (text) => /^\d{1,80}$/.test(text) ? BigInt(text).toString() : undefined,
-};
-
-const ISO_TIME: Format<number> = {
-  expects: "a time from 1970 on, such as 2026-03-02T08:00:00Z",
-  parse(text) {
-    const pattern =
-      /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/;
-    const [, date, time = "00:00", zone = "Z"] = pattern.exec(text.toUpperCase()) ?? [];
-    const instant = Date.parse(`${date}T${time}${zone}`);
-    // `Date.parse` would take 30 February as 2 March.
-    return instant >= 0 && new Date(date).toISOString().startsWith(date) ? instant : undefined;
-  },
 };
 
 export function targetOptions(given: Arguments): TargetOptions {

@@ -1,4 +1,5 @@
 import type { PortInfo } from "../gadgets/gadget.ts";
+import type { PanelAccess } from "../panel/server.ts";
 import type { DeviceEvent } from "../runtime/events.ts";
 import type { RunningDevice } from "../runtime/protocol.ts";
 import { formatAddress } from "../system/network.ts";
@@ -14,8 +15,9 @@ export class RunLog {
 
   constructor(private readonly stream: LogStream, private readonly json: boolean) {}
 
-  ready(devices: readonly RunningDevice[]): void {
-    this.stream.write(this.json ? readyEvent(devices) : devices.map(introduce).join("\n"));
+  ready(devices: readonly RunningDevice[], panel?: PanelAccess): void {
+    this.stream.write(this.json ? readyEvent(devices, panel) : devices.map(introduce).join("\n"));
+    if (panel && !this.json) this.stream.write(`The panel is at ${panel.page}\n`);
     const early = this.early ?? [];
     this.early = undefined;
     for (const event of early) this.event(event);
@@ -39,7 +41,7 @@ export class RunLog {
   }
 }
 
-export function readyEvent(devices: readonly RunningDevice[]): string {
+export function readyEvent(devices: readonly RunningDevice[], panel?: PanelAccess): string {
   return JSON.stringify({
     event: "ready",
     devices: devices.map(({ id, device, info, handovers }) => ({
@@ -48,6 +50,7 @@ export function readyEvent(devices: readonly RunningDevice[]): string {
       info,
       ports: handovers.map((handover) => handover.info),
     })),
+    panel,
   });
 }
 

@@ -1,12 +1,9 @@
-import { sha256 } from "@noble/hashes/sha2.js";
 import { MAIN_CONNECTOR } from "../../bus/device.ts";
 import { type HttpConnector, type HttpResponse, UNREACHABLE } from "../../bus/net/http.ts";
-import { equalBytes } from "../../firmware/codec/bytes.ts";
-import { encodeUtf8 } from "../../firmware/codec/text.ts";
 import type { HttpEnd } from "../links/http.ts";
 import type { Station } from "../runtime/station.ts";
 import { within } from "../system/condition.ts";
-import { type HttpAccess, parseHttpAccess } from "../system/http-access.ts";
+import { findTokenProblem, type HttpAccess, parseHttpAccess } from "../system/http-access.ts";
 import { type Handler, type HttpServer, refuseInText, serveHttp } from "../system/http-server.ts";
 import type { Address } from "../system/network.ts";
 import type { Attachment, Handover } from "./gadget.ts";
@@ -86,12 +83,4 @@ class Gateway {
     this.station.board.clock.catchUp();
     this.station.board.observers.note(text);
   }
-}
-
-function findTokenProblem(authorization: string | undefined, token: string): string | undefined {
-  const [, given] = /^Bearer +(.+)$/i.exec(authorization ?? "") ?? [];
-  if (given === undefined) return "the header Authorization: Bearer TOKEN is missing";
-  // Comparing digests hides the token's length too.
-  const matches = equalBytes(sha256(encodeUtf8(given)), sha256(encodeUtf8(token)));
-  return matches ? undefined : "the bearer token is wrong";
 }

@@ -20,21 +20,36 @@ export class Brake {
     this.board.wire.resume();
   }
 
-  /** Runs one more event: the next frame that waits, or else the next timer. Says if there was one. */
+  /**
+   * Lets the frames that wait through, up to the device's next event. With none waiting, it goes to
+   * the next timer. It says whether there was either.
+   */
   step(): boolean {
-    const { board: { wire, observers }, clock } = this;
-    let stepped = false;
     this.engage();
+    return this.passFrames() || this.expireTimer();
+  }
+
+  private passFrames(): boolean {
+    const { wire, observers } = this.board;
+    let passed = false;
     const stopObserving = observers.add({
-      ended() {
-        stepped = true;
-        wire.pause();
-      },
+      frame: () => passed = true,
+      fault: () => passed = true,
+      ended: () => wire.pause(),
     });
     wire.resume();
-    for (let timer; !stepped && (timer = clock.nextTimer());) clock.advanceTo(timer.deadline);
     wire.pause();
     stopObserving();
-    return stepped;
+    return passed;
+  }
+
+  /** Only the one, even if others are due at the same instant. */
+  private expireTimer(): boolean {
+    const timer = this.clock.nextTimer();
+    if (timer === undefined) return false;
+    this.clock.now = Math.max(this.clock.now, timer.deadline);
+    timer.stop();
+    timer.owner.timerExpired(timer);
+    return true;
   }
 }

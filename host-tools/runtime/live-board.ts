@@ -3,7 +3,10 @@ import type { Catalogue } from "../../devices/mod.ts";
 import type { Handover } from "../gadgets/gadget.ts";
 import { GADGETS, splitSpecification } from "../gadgets/mod.ts";
 import { loadLink } from "../links/mod.ts";
+import type { StreamEvent } from "../panel/api-types.ts";
+import type { Monitor } from "../panel/monitor.ts";
 import { Brake } from "./brake.ts";
+import { perform } from "./controls.ts";
 import { createRandom } from "./entropy.ts";
 import { type DeviceEvent, reportEvents } from "./events.ts";
 import type { Control, Plan, RunningDevice } from "./protocol.ts";
@@ -17,6 +20,8 @@ export interface Surroundings {
   /** The ports that it had on a worker that was lost. */
   readonly previous?: readonly Handover[];
   emit(event: DeviceEvent): void;
+  /** Gets the bulletins of a board that is watched. */
+  publish?(bulletin: readonly StreamEvent[]): void;
   /** Gets the board before its first power-on, to observe it from the start. */
   prepare?(board: Board): void;
 }
@@ -27,13 +32,14 @@ export class LiveBoard implements AsyncDisposable {
     private readonly id: string,
     readonly station: Station,
     readonly brake: Brake,
+    readonly monitor: Monitor | undefined,
     private readonly resources: AsyncDisposableStack,
   ) {}
 
   /** Resolves once every port accepts traffic. If it fails, it leaves nothing open. */
   static async start(
     plan: Plan,
-    { catalogue, previous = [], emit, prepare }: Surroundings,
+    { catalogue, previous = [], emit, publish, prepare }: Surroundings,
   ): Promise<LiveBoard> {
     await using resources = new AsyncDisposableStack();
     const { device, medium } = resources.use(await openTarget(plan.target, plan, catalogue));
@@ -41,13 +47,26 @@ export class LiveBoard implements AsyncDisposable {
     const clock = resources.use(new WallClock(plan.time));
     const board = new WatchedBoard(device, medium, clock, createRandom("run", plan.seed));
     const station = resources.adopt(new Station(board, link, plan), (station) => station.close());
-    reportEvents(board, plan, emit);
+    const brake = new Brake(board, clock);
+    let monitor: Monitor | undefined;
+    if (plan.watched && publish) {
+      const { Monitor } = await import("../panel/monitor.ts");
+      monitor = resources.use(new Monitor(plan.id, station, brake, publish));
+    }
+    reportEvents(
+      board,
+      { id: plan.id, traffic: plan.traffic || monitor !== undefined },
+      (event) => {
+        monitor?.add(event);
+        if (plan.traffic || event.event !== "traffic") emit(event);
+      },
+    );
     prepare?.(board);
     await station.switchOn();
     for (const [index, specification] of withNatural(plan, link.attachments[0]).entries()) {
       await station.attach(specification, previous[index]);
     }
-    return new LiveBoard(plan.id, station, new Brake(board, clock), resources.move());
+    return new LiveBoard(plan.id, station, brake, monitor, resources.move());
   }
 
   describe(): RunningDevice {
@@ -56,17 +75,9 @@ export class LiveBoard implements AsyncDisposable {
     return { id: this.id, device: device.name, info: device.info(storage), handovers };
   }
 
-  control(control: Control): void {
-    const { board } = this.station;
-    board.clock.catchUp();
-    switch (control.type) {
-      case "press":
-        return board.press(control.button);
-      case "signal":
-        return board.signal(control.name, control.text);
-      case "power":
-        return control.on ? board.powerOn() : board.powerOff();
-    }
+  control(control: Control): boolean | void {
+    this.monitor?.announce();
+    return perform(control, this.station, this.brake);
   }
 
   [Symbol.asyncDispose](): Promise<void> {

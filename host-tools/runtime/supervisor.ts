@@ -1,7 +1,8 @@
 import { messageOf } from "../../firmware/errors.ts";
 import { choose } from "../../firmware/suggest.ts";
+import type { StreamEvent } from "../panel/api-types.ts";
 import type { DeviceEvent } from "./events.ts";
-import type { Control, Plan, RunningDevice } from "./protocol.ts";
+import type { Control, Plan, Question, RunningDevice } from "./protocol.ts";
 import { WorkerHandle } from "./worker-handle.ts";
 
 const PING_MILLISECONDS = 1000;
@@ -27,6 +28,10 @@ interface Placement {
 
 /** Spreads boards over a pool of workers, and replaces a worker that is lost. */
 export class Supervisor implements AsyncDisposable {
+  /** Gets what the boards whose plans are `watched` report. */
+  onBulletin: ((bulletin: readonly StreamEvent[]) => void) | undefined;
+  /** The boards, in the order of their plans, once they have started. */
+  ids: readonly string[] = [];
   private readonly pool: WorkerHandle[] = [];
   private readonly placements: Record<string, Placement> = Object.create(null);
   private stopping = false;
@@ -39,15 +44,22 @@ export class Supervisor implements AsyncDisposable {
     for (let slot = 0; slot < size; slot++) this.pool[slot] = this.hire(slot);
     // Every start is left to finish, so that after a failure there is none half done to stop.
     const outcomes = await Promise.allSettled(plans.map((plan, at) => this.place(plan, at % size)));
-    return outcomes.map((outcome) => {
+    const devices = outcomes.map((outcome) => {
       if (outcome.status === "rejected") throw outcome.reason;
       return outcome.value;
     });
+    this.ids = devices.map(({ id }) => id);
+    return devices;
   }
 
-  control(id: string, control: Control): Promise<void> {
+  control(id: string, control: Control): Promise<boolean | void> {
     const { slot, plan } = choose("device", id, this.placements);
     return this.pool[slot].ask({ type: "control", id: plan.id, control });
+  }
+
+  ask<Answer>(id: string, question: Question): Promise<Answer> {
+    const { slot, plan } = choose("device", id, this.placements);
+    return this.pool[slot].ask({ type: "question", id: plan.id, question });
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -61,6 +73,7 @@ export class Supervisor implements AsyncDisposable {
       entry: this.options.entry ?? new URL("./worker.ts", import.meta.url),
       pingMilliseconds: this.options.pingMilliseconds ?? PING_MILLISECONDS,
       onEvent: this.options.onEvent,
+      onBulletin: (bulletin) => this.onBulletin?.(bulletin),
       onLost: (reason) => this.replace(slot, reason),
     });
   }
@@ -76,12 +89,14 @@ export class Supervisor implements AsyncDisposable {
     this.pool[slot] = this.hire(slot);
     for (const placement of Object.values(this.placements)) {
       if (placement.slot !== slot) continue;
-      this.options.onEvent({
+      const event: DeviceEvent = {
         event: "error",
         id: placement.plan.id,
         time: new Date(timeOf(placement)).toISOString(),
         text: `its worker ${reason}; restarting from its image, or as new if it has none`,
-      });
+      };
+      this.options.onEvent(event);
+      this.onBulletin?.([event]);
       this.restart(placement).catch((error) => this.stopping || this.options.onFailure(error));
     }
   }

@@ -29,8 +29,9 @@ export class WallClock extends Clock implements Disposable {
 
   /** Jumps ahead, and keeps pace from there. */
   override advance(milliseconds: number): void {
-    this.origin += milliseconds;
+    // Only afterwards, or a timer's owner that catches up would skip to the end.
     super.advance(milliseconds);
+    this.origin += milliseconds;
     this.planWakeUp();
   }
 

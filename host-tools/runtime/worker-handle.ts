@@ -1,4 +1,5 @@
 import { Failure, UsageError } from "../../firmware/errors.ts";
+import type { StreamEvent } from "../panel/api-types.ts";
 import type { DeviceEvent } from "./events.ts";
 import type { Order, Report, Request } from "./protocol.ts";
 
@@ -14,6 +15,7 @@ export interface WorkerOptions {
   readonly entry: URL;
   readonly pingMilliseconds: number;
   onEvent(event: DeviceEvent): void;
+  onBulletin(bulletin: readonly StreamEvent[]): void;
   /** The worker got stuck or died, and has been ended. */
   onLost(reason: string): void;
 }
@@ -57,6 +59,7 @@ export class WorkerHandle {
   private receive(report: Report): void {
     this.missedPings = 0;
     if ("events" in report) return report.events.forEach((event) => this.options.onEvent(event));
+    if ("bulletin" in report) return this.options.onBulletin(report.bulletin);
     const { serial, result, refusal } = report;
     const answer = this.awaited.get(serial);
     this.awaited.delete(serial);

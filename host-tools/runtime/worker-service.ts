@@ -1,6 +1,5 @@
 import type { Catalogue } from "../../devices/mod.ts";
 import { Failure, UsageError } from "../../firmware/errors.ts";
-import { choose } from "../../firmware/suggest.ts";
 import type { DeviceEvent } from "./events.ts";
 import { LiveBoard } from "./live-board.ts";
 import type { Order, Refusal, Report, Request } from "./protocol.ts";
@@ -28,6 +27,11 @@ export function serveBoards(catalogue: Catalogue): void {
     if (batch.length > 0) scope.postMessage({ events: batch.splice(0) });
   }
 
+  function boardOf(id: string): LiveBoard {
+    if (id in boards) return boards[id];
+    throw new Failure(`${id} is being restarted`);
+  }
+
   async function obey(order: Order): Promise<unknown> {
     switch (order.type) {
       case "start": {
@@ -35,12 +39,15 @@ export function serveBoards(catalogue: Catalogue): void {
           catalogue,
           previous: order.previous,
           emit,
+          publish: (bulletin) => scope.postMessage({ bulletin }),
         });
         boards[order.plan.id] = board;
         return board.describe();
       }
       case "control":
-        return choose("device", order.id, boards).control(order.control);
+        return boardOf(order.id).control(order.control);
+      case "question":
+        return boardOf(order.id).monitor?.answer(order.question);
       case "ping":
         return undefined;
       case "stop":

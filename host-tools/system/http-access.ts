@@ -1,5 +1,8 @@
 /** What both `--attach http` and `--via http://` take after their address. */
 
+import { sha256 } from "@noble/hashes/sha2.js";
+import { equalBytes } from "../../firmware/codec/bytes.ts";
+import { encodeUtf8 } from "../../firmware/codec/text.ts";
 import { UsageError } from "../../firmware/errors.ts";
 import { matching, parseAs } from "../../firmware/fields.ts";
 import { readText } from "./files.ts";
@@ -39,7 +42,18 @@ export function parseHttpAccess(text: string): HttpAccess {
 }
 
 /** `@FILE` keeps a token out of the list of processes. */
-function readToken(text: string): string {
+export function readToken(text: string): string {
   const token = /^@[^@]/.test(text) ? readText(text.slice(1)).trim() : text.replace(/^@@/, "@");
   return parseAs("the token", TOKEN, token, true);
+}
+
+export function findTokenProblem(
+  authorization: string | undefined,
+  token: string,
+): string | undefined {
+  const [, given] = /^Bearer +(.+)$/i.exec(authorization ?? "") ?? [];
+  if (given === undefined) return "the header Authorization: Bearer TOKEN is missing";
+  // Comparing digests hides the token's length too.
+  const matches = equalBytes(sha256(encodeUtf8(given)), sha256(encodeUtf8(token)));
+  return matches ? undefined : "the bearer token is wrong";
 }

@@ -1,6 +1,7 @@
 import { DEFAULT_MTU, MAX_MTU } from "../../../bus/ble/att.ts";
 import { messageOf, UsageError } from "../../../firmware/errors.ts";
 import { integer } from "../../../firmware/fields.ts";
+import type { PanelAccess } from "../../panel/server.ts";
 import type { Plan, RunningDevice } from "../../runtime/protocol.ts";
 import { Supervisor } from "../../runtime/supervisor.ts";
 import { BAUD } from "../../system/serial-port.ts";
@@ -14,6 +15,7 @@ import {
   TARGET_OPTIONS,
   targetOptions,
 } from "../options.ts";
+import { openPanel, PANEL_OPTIONS } from "../panel-options.ts";
 import { addressOf, readyEvent, RunLog } from "../run-log.ts";
 import { complain } from "../terminal.ts";
 
@@ -30,6 +32,7 @@ export const command: Command = {
     baud: { value: "N", summary: "make a serial line as slow as a real one at this speed" },
     mtu: { value: "N", summary: "the Bluetooth MTU that the tcp attachment asks for" },
     ...STATION_OPTIONS,
+    ...PANEL_OPTIONS,
     listen: LISTEN,
     console: { summary: "read press BUTTON, signal NAME TEXT and power on|off from the keyboard" },
     quiet: { summary: "leave the decoded traffic out of the log" },
@@ -49,16 +52,17 @@ async function run(given: Arguments): Promise<number> {
       lifetime.stop();
     },
   });
+  await using panel = await openPanel(given, supervisor);
   let status: number;
   try {
     const devices = await supervisor.start([plan]);
-    log.ready(devices);
+    log.ready(devices, panel?.access);
     await stream.flush();
-    if (given.has("console") || (plan.confirm === "manual" && !given.program)) {
+    if (given.has("console") || (plan.confirm === "manual" && !given.program && !panel)) {
       const { readConsole } = await import("../console.ts");
       void readConsole((control) => supervisor.control(plan.id, control));
     }
-    status = await lifetime.run(environmentOf(devices));
+    status = await lifetime.run(environmentOf(devices, panel?.access));
   } finally {
     await supervisor[Symbol.asyncDispose]();
   }
@@ -80,12 +84,20 @@ function planOf(given: Arguments): Plan {
     ...stationOptions(given),
     listen: given.text("listen"),
     traffic: !given.has("quiet"),
+    watched: given.has("panel"),
   };
 }
 
 /** The first port of each kind, and the very first as `SOLDERLESS_PORT`. */
-function environmentOf(devices: readonly RunningDevice[]): Record<string, string> {
-  const environment: Record<string, string> = { SOLDERLESS_READY: readyEvent(devices) };
+function environmentOf(
+  devices: readonly RunningDevice[],
+  panel?: PanelAccess,
+): Record<string, string> {
+  const environment: Record<string, string> = { SOLDERLESS_READY: readyEvent(devices, panel) };
+  if (panel) {
+    environment.SOLDERLESS_PANEL_URL = panel.url;
+    environment.SOLDERLESS_PANEL_TOKEN = panel.token;
+  }
   for (const { info } of devices.flatMap((device) => device.handovers)) {
     const name = `SOLDERLESS_${info.kind.toUpperCase().replaceAll("-", "_")}`;
     environment.SOLDERLESS_PORT ??= addressOf(info);
