@@ -3,12 +3,15 @@
 import { byId, html, svg } from "./dom.js";
 import { layOut } from "./layout.js";
 
+/** How far the diagrams may shrink to fit on one row. */
+const SMALLEST_SCALE = 0.85;
+
 /** A diagram for each of a device's charts. */
 export class Diagrams {
   /** @param {Chart[]} charts */
   constructor(charts) {
     this.diagrams = charts.map((chart) => new Diagram(chart));
-    byId("diagrams").replaceChildren(...this.diagrams.map(({ figure }) => figure));
+    byId("diagrams").replaceChildren(...stack(this.diagrams).map(drawStack));
   }
 
   /**
@@ -31,6 +34,8 @@ class Diagram {
   constructor(chart) {
     const { bounds: { x, y, width, height }, states, edges } = layOut(chart);
     this.name = chart.name;
+    this.width = width;
+    this.rows = states.length + 1; // The caption takes one.
     this.states = states.map((state) => ({ ...state, element: drawState(state, chart) }));
     this.edges = edges.map((edge) => ({ ...edge, element: drawEdge(edge) }));
     this.picture = svg(
@@ -56,6 +61,27 @@ class Diagram {
       if (lit) this.states[0].element.before(element);
     }
   }
+}
+
+/** Puts short diagrams under one another, in stacks no taller than the tallest diagram. */
+function stack(diagrams) {
+  const tallest = Math.max(...diagrams.map(({ rows }) => rows));
+  const stacks = [];
+  for (const diagram of diagrams) {
+    const roomy = stacks.find((held) => rowsOf(held) + diagram.rows <= tallest);
+    if (roomy) roomy.push(diagram);
+    else stacks.push([diagram]);
+  }
+  return stacks;
+}
+
+const rowsOf = (diagrams) => diagrams.reduce((sum, { rows }) => sum + rows, 0);
+
+function drawStack(diagrams) {
+  const widest = Math.max(...diagrams.map(({ width }) => width));
+  const element = html("div", { class: "stack" }, ...diagrams.map(({ figure }) => figure));
+  element.style.flex = `${widest} 1 calc(${widest * SMALLEST_SCALE}px + 2 * var(--padding))`;
+  return element;
 }
 
 function drawState({ name, box }, { transitions }) {
