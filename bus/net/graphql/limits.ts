@@ -5,6 +5,7 @@ import {
   type DocumentNode,
   type FieldNode,
   type FragmentDefinitionNode,
+  getOperationAST,
   GraphQLError,
   isExecutableDefinitionNode,
   Kind,
@@ -14,6 +15,7 @@ import {
   Source,
   TokenKind,
 } from "graphql";
+import type { JsonObject } from "../api.ts";
 
 export const LIMITS = {
   /** Room for a sale of 1,000 lines that is written in the document rather than in variables. */
@@ -30,6 +32,8 @@ export const LIMITS = {
   aliases: 200,
   /** Of one field in one place. Validation compares each with all the others. */
   repeats: 16,
+  /** What the second and later uses of its variables add to an operation, in characters. */
+  copies: 1 << 20,
 } as const;
 
 const OPENING: readonly TokenKind[] = [TokenKind.BRACE_L, TokenKind.BRACKET_L, TokenKind.PAREN_L];
@@ -45,9 +49,47 @@ export function parseWithinLimits(text: string): DocumentNode {
   return document;
 }
 
+/** A variable costs its whole value at each use, so `[$a, $a, ...]` can make a small request huge. */
+export function checkCopies(
+  document: DocumentNode,
+  operationName: string | null | undefined,
+  variables: JsonObject,
+): GraphQLError | undefined {
+  const operation = getOperationAST(document, operationName);
+  if (!operation) return undefined;
+  const fragments = document.definitions.filter((node) => node.kind === Kind.FRAGMENT_DEFINITION);
+  const uses = countUses([operation, ...fragments].map(({ selectionSet }) => selectionSet));
+  let copied = 0;
+  for (const { variable: { name }, loc } of operation.variableDefinitions ?? []) {
+    const copies = (uses.get(name.value) ?? 0) - 1;
+    if (copies < 1) continue;
+    // The definition holds the default, if there is one.
+    const size = JSON.stringify(variables[name.value])?.length ?? loc!.end - loc!.start;
+    copied += copies * size;
+  }
+  if (copied <= LIMITS.copies) return undefined;
+  return overLimit("copies", "characters in repeated variables");
+}
+
+function countUses(selectionSets: readonly SelectionSetNode[]): Map<string, number> {
+  const uses = new Map<string, number>();
+  for (const { loc } of selectionSets) {
+    let afterDollar = false;
+    for (let token = loc!.startToken; token !== loc!.endToken; token = token.next!) {
+      if (token.kind === TokenKind.COMMENT) continue;
+      if (afterDollar) uses.set(token.value, (uses.get(token.value) ?? 0) + 1);
+      afterDollar = token.kind === TokenKind.DOLLAR;
+    }
+  }
+  return uses;
+}
+
 function enforce(limit: keyof typeof LIMITS, count: number, what: string): void {
-  if (count <= LIMITS[limit]) return;
-  throw new GraphQLError(`the query is over the limit of ${LIMITS[limit]} ${what}`);
+  if (count > LIMITS[limit]) throw overLimit(limit, what);
+}
+
+function overLimit(limit: keyof typeof LIMITS, what: string): GraphQLError {
+  return new GraphQLError(`the query is over the limit of ${LIMITS[limit]} ${what}`);
 }
 
 /** The parser recurses, so nesting has to be measured without it. */

@@ -11,7 +11,7 @@ import {
 } from "graphql";
 import { badRequest, HttpProblem, isJsonObject, type JsonObject, readJsonObject } from "../api.ts";
 import type { HttpRequest } from "../http.ts";
-import { parseWithinLimits } from "./limits.ts";
+import { checkCopies, parseWithinLimits } from "./limits.ts";
 
 export const MAX_CACHED_DOCUMENTS = 64;
 const MAX_CACHED_CHARACTERS = 16_384;
@@ -61,6 +61,8 @@ export class GraphqlService<Context> {
     const document = this.documents.get(query) ?? this.compile(query);
     if ("errors" in document) return document;
     this.remember(query, document);
+    const excess = checkCopies(document, operationName, variables ?? {});
+    if (excess) return { errors: [excess] };
     const result = executeSync({
       schema: this.schema,
       document,

@@ -152,3 +152,30 @@ Deno.test("a bad request is refused with its cause, and moves no counter", async
   }
   assert.deepEqual([till.inspect().counters.total, till.inspect().buffer.unsent], [0, 0]);
 });
+
+Deno.test("a large variable may be used twice, but not be multiplied", async () => {
+  await using fdm = await openTill();
+  const [line] = exampleData("signSale").transaction.transactionLines;
+  const large = { ...line, subProducts: Array(500).fill(line.mainProduct) };
+  const sale = (lines) =>
+    `signSale(data: { language: EN, vatNo: "", estNo: "", posId: "", posFiscalTicketNo: 1
+      posDateTime: "", posSwVersion: "", deviceId: "", bookingPeriodId: "", bookingDate: ""
+      ticketMedium: NONE, employeeId: "", financials: []
+      transaction: { transactionTotal: 0, transactionLines: [${lines}] } }) { posId }`;
+  const refusal = async (body, fallback = "") => {
+    const query = `mutation($l: TransactionLineInput! ${fallback}) ${body}`;
+    return (await fdm.ask(query, fallback ? {} : { l: large })).errors[0].message;
+  };
+  const limit = /over the limit of 1048576 characters in repeated variables/;
+  assert.match(await refusal(`{ ${sale("$l $l")} }`), /vatNo/);
+  assert.match(await refusal(`{ ${sale("$l ".repeat(100))} }`), limit);
+  assert.match(await refusal(`{ ${sale("$#\nl ".repeat(100))} }`), limit);
+  assert.match(
+    await refusal(`{ ...F } fragment F on Mutation { ${sale("$l ".repeat(100))} }`),
+    limit,
+  );
+  const fallback = `= { lineType: SINGLE_PRODUCT, lineTotal: 0, mainProduct: {
+    productId: "${"x".repeat(20_000)}", productName: "", departmentId: "", departmentName: ""
+    quantity: 1, quantityType: PIECE, unitPrice: 0, vats: [] } }`;
+  assert.match(await refusal(`{ ${sale("$l ".repeat(100))} }`, fallback), limit);
+});
