@@ -93,8 +93,13 @@ export function bufferUse(storage: StorageReader, maxBuffer: number): BufferUse 
   return { unsent, percent, nearFull: used > NEAR_FULL_PERCENT, full: used === 100 };
 }
 
+/** All that were ever stored, forgotten ones too. */
+export function countEvents(storage: StorageReader): number {
+  return storage.span(EVENTS).next;
+}
+
 export function countUnsent(storage: StorageReader): number {
-  return storage.span(EVENTS).next - readProgress(storage).next;
+  return countEvents(storage) - readProgress(storage).next;
 }
 
 export function readProgress(storage: StorageReader): Progress {

@@ -39,10 +39,11 @@ const HANDSHAKE_VERSIONS = hex("02 01 00 01 01");
 
 /** Runs one command at a time, and puts its questions to the person at the device. */
 export class Quantum extends Machine<State> implements Firmware, HidApplication, TimerOwner {
+  readonly session: Session;
+  /** The command in hand, or else the last one. */
+  request: Message = {};
   private readonly transport: HidTransport;
-  private readonly session: Session;
   private readonly patience: Timer;
-  private request: Message = {};
   private answers: string[] = [];
 
   constructor(private readonly hardware: Hardware) {

@@ -24,7 +24,7 @@ export const LAST_SEQUENCE = 0x7f;
 const LENGTH_OFFSET = 1;
 export const SEQUENCE_OFFSET = 2;
 export const COMMAND_OFFSET = 3;
-const DATA_OFFSET = 4;
+export const DATA_OFFSET = 4;
 
 const LENGTH_BIAS = 0x20;
 const DIGIT_BIAS = 0x30;

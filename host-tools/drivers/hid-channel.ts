@@ -20,8 +20,11 @@ const MAX_FOREIGN_REPORTS = 10_000;
 export class HidChannel {
   private constructor(private readonly port: Port, readonly channel: number) {}
 
-  static async open(port: Port): Promise<HidChannel> {
-    const nonce = crypto.getRandomValues(new Uint8Array(NONCE_BYTES));
+  /** A fixed `nonce` makes a session repeatable, and suits only a device's sole host. */
+  static async open(
+    port: Port,
+    nonce: Uint8Array = crypto.getRandomValues(new Uint8Array(NONCE_BYTES)),
+  ): Promise<HidChannel> {
     const broadcast = new HidChannel(port, BROADCAST);
     await broadcast.send(HidCommand.handshake, nonce);
     const isOurs = (data: Uint8Array): boolean => equalBytes(data.subarray(0, NONCE_BYTES), nonce);

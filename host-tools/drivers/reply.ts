@@ -17,3 +17,12 @@ export async function collectReply(port: Port, driver: Driver): Promise<Uint8Arr
   }
   return reply;
 }
+
+/** Throws away what a device says until it has been silent that long. */
+export async function awaitSilence(port: Port, milliseconds: number): Promise<void> {
+  for (let discarded = 0; discarded <= MAX_REPLY_BYTES;) {
+    const piece = await port.read(milliseconds);
+    if (piece === undefined) return;
+    discarded += piece.length;
+  }
+}

@@ -10,7 +10,7 @@ import { SIGNING_COMMANDS } from "./signing.ts";
 import { SYSTEM_COMMANDS } from "./system.ts";
 import { WALLET_COMMANDS } from "./wallets.ts";
 
-const PC_MODE: Commands = {
+export const PC_MODE: Commands = {
   ...SYSTEM_COMMANDS,
   ...WALLET_COMMANDS,
   ...SIGNING_COMMANDS,

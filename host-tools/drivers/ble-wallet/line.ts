@@ -7,7 +7,7 @@ import { decodeUtf8, encodeUtf8 } from "../../../firmware/codec/text.ts";
 import { Failure } from "../../../firmware/errors.ts";
 import type { Port } from "../driver.ts";
 
-const TERMINATOR = encodeUtf8("\r\n");
+export const TERMINATOR = encodeUtf8("\r\n");
 /** Several connection intervals: the rest of a reply comes sooner than this. */
 const SILENCE_MILLISECONDS = 300;
 const MAX_REPLY_BYTES = 128 * 1024;

@@ -14,5 +14,6 @@ export const driver: Driver = {
     ...TRANSFER_OPERATIONS,
     ...BACKUP_OPERATIONS,
   },
+  loadExercise: () => import("./exercise.ts"),
   replyComplete,
 };

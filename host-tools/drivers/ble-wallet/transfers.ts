@@ -31,9 +31,7 @@ const sendNft = defineOperation({
   },
   async run({ port }, { name, file, ...access }) {
     const image = readContent(file, MAX_IMAGE_BYTES);
-    const client = await openWallet(port, access);
-    await offer(client, "DATA_NFT_TEXT", encodeUtf8(name));
-    await offer(client, "DATA_NFT_IMG", encodeUtf8(image.toBase64()));
+    await offerNft(await openWallet(port, access), name, image);
     return { name, bytes: image.length, sha256: sha256(image).toHex() };
   },
 });
@@ -43,17 +41,29 @@ const updateFirmware = defineOperation({
   parameters: { file: { summary: "the firmware", format: TEXT }, ...PAIRING },
   async run({ port }, { file, ...pairing }) {
     const firmware = readContent(file, MAX_FIRMWARE_BYTES);
-    const client = await openDevice(port, pairing);
-    await client.line.send(`DATA_OTA_${firmware.length}SIZE`);
-    for (let offset = 0; offset < firmware.length; offset += CHUNK_BYTES) {
-      const end = offset + CHUNK_BYTES;
-      const digits = encodeUtf8(firmware.subarray(offset, end).toHex());
-      await client.line.sendChunk(digits, end >= firmware.length);
-    }
-    await client.expect("the update", /^OTA_OK$/, USER_PATIENCE);
+    await pushFirmware(await openDevice(port, pairing), firmware);
     return { bytes: firmware.length, sha256: sha256(firmware).toHex() };
   },
 });
+
+export async function offerNft(
+  client: WalletClient,
+  name: string,
+  image: Uint8Array,
+): Promise<void> {
+  await offer(client, "DATA_NFT_TEXT", encodeUtf8(name));
+  await offer(client, "DATA_NFT_IMG", encodeUtf8(image.toBase64()));
+}
+
+export async function pushFirmware(client: WalletClient, firmware: Uint8Array): Promise<void> {
+  await client.line.send(`DATA_OTA_${firmware.length}SIZE`);
+  for (let offset = 0; offset < firmware.length; offset += CHUNK_BYTES) {
+    const end = offset + CHUNK_BYTES;
+    const digits = encodeUtf8(firmware.subarray(offset, end).toHex());
+    await client.line.sendChunk(digits, end >= firmware.length);
+  }
+  await client.expect("the update", /^OTA_OK$/, USER_PATIENCE);
+}
 
 /** Announces `content`, and gives each chunk when the device asks for it. */
 async function offer(client: WalletClient, header: string, content: Uint8Array): Promise<void> {

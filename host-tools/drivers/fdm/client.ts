@@ -6,6 +6,12 @@ import { quote } from "../../../firmware/suggest.ts";
 import type { Port } from "../driver.ts";
 import { HttpClient } from "../http.ts";
 
+export const ENDPOINT = {
+  method: "POST",
+  url: "/graphql",
+  headers: { "content-type": "application/json" },
+} as const;
+
 export const MESSAGE_FIELDS = "message extensions { category code data { name value } showPos }";
 
 /** An error, a warning or a piece of information. Some modules leave the code out. */
@@ -22,8 +28,9 @@ export interface GraphqlRequest {
 
 /** Gives the whole answer, refusals included. */
 export async function post(port: Port, request: GraphqlRequest): Promise<JsonObject> {
-  const { status, body } = await new HttpClient(port).request("POST", "/graphql", {
-    headers: { "content-type": "application/json" },
+  const { method, url, headers } = ENDPOINT;
+  const { status, body } = await new HttpClient(port).request(method, url, {
+    headers,
     body: JSON.stringify(request),
   });
   const text = decodeUtf8(body);

@@ -44,4 +44,5 @@ const decodeUrl = defineOperation({
 
 export const driver: Driver = {
   operations: { status, ...SIGNING, graphql, export: exportBuffer, "decode-url": decodeUrl },
+  loadExercise: () => import("./exercise.ts"),
 };

@@ -19,13 +19,13 @@ export class QuantumClient {
 
   private constructor(private readonly port: Port, private readonly channel: HidChannel) {}
 
-  static async open(port: Port): Promise<QuantumClient> {
-    return new QuantumClient(port, await HidChannel.open(port));
+  static async open(port: Port, nonce?: Uint8Array): Promise<QuantumClient> {
+    return new QuantumClient(port, await HidChannel.open(port, nonce));
   }
 
   /** Opens the device, and waits until somebody has typed a PIN on it. */
-  static async unlocked(port: Port): Promise<QuantumClient> {
-    const client = await QuantumClient.open(port);
+  static async unlocked(port: Port, nonce?: Uint8Array): Promise<QuantumClient> {
+    const client = await QuantumClient.open(port, nonce);
     for (let waited = 0; waited < UNLOCK_SECONDS * SECOND; waited += POLL_MILLISECONDS) {
       const status = await client.send("GetStatus");
       if (status.Mode === "boot") throw new Failure("the device is in boot mode; call exit-boot");

@@ -22,5 +22,6 @@ export const driver: Driver = {
     ...PASSWORD_OPERATIONS,
     ...TRANSFER_OPERATIONS,
   },
+  loadExercise: () => import("./exercise.ts"),
   replyComplete,
 };

@@ -4,4 +4,8 @@ import { COMMANDS } from "./commands.ts";
 import { replyComplete } from "./line.ts";
 import { sell } from "./selling.ts";
 
-export const driver: Driver = { operations: { sell, ...COMMANDS, ...AUDITS }, replyComplete };
+export const driver: Driver = {
+  operations: { sell, ...COMMANDS, ...AUDITS },
+  loadExercise: () => import("./exercise.ts"),
+  replyComplete,
+};
