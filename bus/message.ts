@@ -51,8 +51,14 @@ export function messageDecoder<In, Out>(
   describeIn: (message: Message<In>) => string,
   describeOut: (message: Message<Out>) => string,
 ): Decoder {
-  return (direction: Direction, bytes: Uint8Array) => [{
-    layer,
-    text: direction === "in" ? describeIn(decodeMessage(bytes)) : describeOut(decodeMessage(bytes)),
-  }];
+  const describe = (direction: Direction, bytes: Uint8Array): string =>
+    direction === "in" ? describeIn(decodeMessage(bytes)) : describeOut(decodeMessage(bytes));
+  return (direction, bytes) => {
+    try {
+      return [{ layer, text: describe(direction, bytes) }];
+    } catch {
+      // An altered trace can hold any frame.
+      return [{ layer, text: `malformed message (${bytes.length} bytes)` }];
+    }
+  };
 }

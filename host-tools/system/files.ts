@@ -31,9 +31,13 @@ export function readLines(path: string): Iterable<{ text: string; complete: bool
     const chunk = new Uint8Array(CHUNK_BYTES);
     let decoder: TextDecoder | undefined;
     let rest = "";
+    let afterReturn = false;
     for (let count; (count = attempt(`read ${path}`, () => file.readSync(chunk))) !== null;) {
       decoder ??= new TextDecoder(guessEncoding(chunk));
-      const lines = decoder.decode(chunk.subarray(0, count), { stream: true }).split(/\r\n?|\n/);
+      const text = decoder.decode(chunk.subarray(0, count), { stream: true });
+      // A chunk may end between the two characters of one line ending.
+      const lines = (afterReturn ? text.replace(/^\n/, "") : text).split(/\r\n?|\n/);
+      afterReturn = text.endsWith("\r");
       lines[0] = rest + lines[0];
       rest = lines.pop()!;
       if (rest.length > 2 * MAX_INPUT_BYTES) throw new UsageError(`${path} has an endless line`);
