@@ -6,23 +6,29 @@ import { chooseName, quote } from "../firmware/suggest.ts";
 import { type Device, MAIN_CONNECTOR } from "./device.ts";
 import type { Direction } from "./wire.ts";
 
-/** Each kind with its usual `ms`: how long a frame is held up, or the power stays off. */
-const USUAL_MILLISECONDS = {
-  "drop": 0,
-  "corrupt": 0,
-  "duplicate": 0,
-  "delay": 1500,
-  "split": 1,
-  "reorder": 100,
-  "cut-before-commit": 500,
-  "cut-after-commit": 500,
-  "cut-mid-reply": 500,
-  "pull-card": 2000,
-  "fail-storage": 0,
-} as const;
+interface Nature {
+  /** What it counts and strikes. A frame may go either way, and a reply is one to the host. */
+  readonly target: "frame" | "reply" | "commit";
+  /** The usual `ms`, for one that lasts: how long a frame is held up, or the power stays off. */
+  readonly milliseconds?: number;
+}
 
-export type FaultKind = keyof typeof USUAL_MILLISECONDS;
-export const FAULT_KINDS = Object.keys(USUAL_MILLISECONDS) as readonly FaultKind[];
+const NATURES = {
+  "drop": { target: "frame" },
+  "corrupt": { target: "frame" },
+  "duplicate": { target: "frame" },
+  "delay": { target: "frame", milliseconds: 1500 },
+  "split": { target: "frame", milliseconds: 1 },
+  "reorder": { target: "frame", milliseconds: 100 },
+  "cut-before-commit": { target: "commit", milliseconds: 500 },
+  "cut-after-commit": { target: "commit", milliseconds: 500 },
+  "cut-mid-reply": { target: "reply", milliseconds: 500 },
+  "pull-card": { target: "frame", milliseconds: 2000 },
+  "fail-storage": { target: "commit" },
+} as const satisfies Record<string, Nature>;
+
+export type FaultKind = keyof typeof NATURES;
+export const FAULT_KINDS = Object.keys(NATURES) as readonly FaultKind[];
 
 export interface Fault {
   /** As it was given. */
@@ -48,31 +54,44 @@ const PARAMETERS = {
   nth: { summary: "strike once, at this one", format: integer(1, 2 ** 31), optional: true },
   rate: { summary: "the chance for each", format: RATE, optional: true },
   direction: { summary: "to the device, or from it", format: oneOf("in", "out"), optional: true },
-  ms: { summary: "how long it lasts", format: integer(0, 3_600_000), optional: true },
+  ms: { summary: "how long it lasts", format: integer(1, 3_600_000), optional: true },
 } as const satisfies Fields;
 
 /** With neither `nth` nor `rate`, a fault strikes at its first chance. */
 export function parseFault(text: string, device: Device): Fault {
   const [, name, list] = /^([^:]*):?(.*)$/s.exec(text)!;
-  const kind = chooseName("fault", name, FAULT_KINDS) as FaultKind;
+  const kind = chooseName("fault", name.trim(), FAULT_KINDS) as FaultKind;
   const given = Object.fromEntries(list.split(",").filter(Boolean).map(splitParameter));
   const { nth, rate, direction, ms } = parseFields("fault parameter", PARAMETERS, given);
   if (nth !== undefined && rate !== undefined) {
     throw new UsageError("a fault takes nth or rate, not both");
   }
-  const { link, stream } = device.connectors[MAIN_CONNECTOR];
-  if (kind === "split" && !stream) {
-    throw new UsageError(`${link} carries whole packets, which cannot split`);
-  }
-  if (kind === "pull-card" && link !== "iso7816") throw new UsageError(`${device.name} is no card`);
+  const { target, milliseconds }: Nature = NATURES[kind];
+  if (direction && target !== "frame") throw new UsageError(`${kind} takes no direction`);
+  if (ms && !milliseconds) throw new UsageError(`${kind} takes no ms`);
+  checkSuits(kind, device);
   return {
     text,
     kind,
     nth: rate === undefined ? nth ?? 1 : undefined,
     rate: rate ?? 0,
-    direction: kind === "cut-mid-reply" ? "out" : direction,
-    milliseconds: ms ?? USUAL_MILLISECONDS[kind],
+    direction: target === "reply" ? "out" : direction,
+    milliseconds: ms ?? milliseconds ?? 0,
   };
+}
+
+export function strikesCommits({ kind }: Fault): boolean {
+  return NATURES[kind].target === "commit";
+}
+
+function checkSuits(kind: FaultKind, { name, connectors }: Device): void {
+  const { link, stream } = connectors[MAIN_CONNECTOR];
+  if (kind === "split" && !stream) {
+    throw new UsageError(`split needs a stream of bytes, and ${link} carries whole packets`);
+  }
+  if (kind === "pull-card" && link !== "iso7816") {
+    throw new UsageError(`pull-card needs a card, and ${name} is not one`);
+  }
 }
 
 function splitParameter(text: string): [string, string] {

@@ -1,19 +1,17 @@
 /** Breaks a board's main connector, its power and its storage on purpose. */
 
+import { formatHexNumber } from "../firmware/codec/hex.ts";
 import type { Random } from "../firmware/random.ts";
 import type { Timer, TimerOwner } from "../firmware/timer.ts";
 import type { Board } from "./board.ts";
-import { MAIN_CONNECTOR } from "./device.ts";
-import type { Fault, FaultKind } from "./fault.ts";
+import { type Connector, MAIN_CONNECTOR } from "./device.ts";
+import { type Fault, strikesCommits } from "./fault.ts";
 import type { Mishap } from "./input.ts";
+import { Lane } from "./lane.ts";
 import type { Direction } from "./wire.ts";
 
 const RATE_RESOLUTION = 1_000_000_000;
-const COMMIT_FAULTS: readonly FaultKind[] = [
-  "cut-before-commit",
-  "cut-after-commit",
-  "fail-storage",
-];
+const BITS_PER_BYTE = 8;
 
 interface Armed {
   readonly fault: Fault;
@@ -23,21 +21,24 @@ interface Armed {
 
 export class Saboteur implements TimerOwner {
   private armed: Armed[] = [];
+  private readonly connector: Connector;
   private readonly lanes: Readonly<Record<Direction, Lane>>;
   private readonly outage: Timer;
 
   constructor(private readonly board: Board, private readonly random: Random) {
+    this.connector = board.device.connectors[MAIN_CONNECTOR];
     this.lanes = { in: new Lane(board, "in"), out: new Lane(board, "out") };
     this.outage = board.clock.createTimer("outage", this);
+    board.observers.add({ power: (on) => on && this.outage.stop() });
     board.saboteur = () => this.spoilCommit();
+    // Left alone while it is off, or a fault that ends with a power-on would wake the device.
     board.wire.interference = (direction, connector, frame) =>
-      connector !== MAIN_CONNECTOR || this.spoilFrame(direction, frame);
+      connector !== MAIN_CONNECTOR || !board.powered || this.spoilFrame(direction, frame);
   }
 
   /** Those that may still strike. */
   get faults(): Fault[] {
-    return this.armed.filter(({ fault: { nth = Infinity }, chances }) => chances < nth)
-      .map(({ fault }) => fault);
+    return this.armed.map(({ fault }) => fault);
   }
 
   /** `nth` counts from now. */
@@ -53,20 +54,24 @@ export class Saboteur implements TimerOwner {
     this.board.powerOn();
   }
 
-  /** Every fault that applies counts the chance, and the first that is due strikes. */
+  /**
+   * Every fault that applies counts the chance, and the first that is due strikes. One whose `nth`
+   * is taken by another is still due at its next chance.
+   */
   private choose(applies: (fault: Fault) => boolean): Fault | undefined {
-    const due = this.armed.filter((armed) => {
+    const [struck]: (Armed | undefined)[] = this.armed.filter((armed) => {
       const { nth, rate } = armed.fault;
       if (!applies(armed.fault)) return false;
       armed.chances++;
-      if (nth !== undefined) return armed.chances === nth;
+      if (nth !== undefined) return armed.chances >= nth;
       return this.random.below(RATE_RESOLUTION) < rate * RATE_RESOLUTION;
     });
-    return due[0]?.fault;
+    if (struck?.fault.nth !== undefined) this.armed.splice(this.armed.indexOf(struck), 1);
+    return struck?.fault;
   }
 
   private spoilCommit(): Mishap | undefined {
-    const fault = this.choose(({ kind }) => COMMIT_FAULTS.includes(kind));
+    const fault = this.choose(strikesCommits);
     if (fault === undefined) return undefined;
     const { kind, milliseconds } = fault;
     this.board.observers.fault(kind);
@@ -79,86 +84,76 @@ export class Saboteur implements TimerOwner {
 
   /** Says whether the frame goes on as it is. */
   private spoilFrame(direction: Direction, frame: Uint8Array): boolean {
-    const fault = this.choose(({ kind, direction: wanted = direction }) =>
-      wanted === direction && !COMMIT_FAULTS.includes(kind)
+    const fault = this.choose((fault) =>
+      !strikesCommits(fault) && (fault.direction ?? direction) === direction &&
+      (fault.kind !== "corrupt" || this.payloadOffset(frame) < frame.length) &&
+      (fault.kind !== "split" || frame.length > 1)
     );
     const lane = this.lanes[direction];
     if (fault === undefined && lane.empty) return true;
-    if (fault === undefined) lane.pass(frame.slice());
+    if (fault === undefined) lane.send(frame.slice());
     else this.strike(fault, lane, frame.slice());
     return false;
   }
 
   private strike({ kind, milliseconds }: Fault, lane: Lane, frame: Uint8Array): void {
-    const { board, random } = this;
-    const { stream, payloadOffset } = board.device.connectors[MAIN_CONNECTOR];
     const whither = lane.direction === "in" ? "to" : "from";
-    board.observers.fault(`${kind}: ${frame.length} bytes ${whither} the device`);
-    const middle = frame.length > 1 ? 1 + random.below(frame.length - 1) : frame.length;
+    const report = (detail = ""): void =>
+      this.board.observers.fault(`${kind}: ${frame.length} bytes ${whither} the device${detail}`);
     switch (kind) {
-      case "corrupt": {
-        const start = payloadOffset?.(frame) ?? 0;
-        if (start < frame.length) {
-          frame[start + random.below(frame.length - start)] ^= 1 << random.below(8);
-        }
-        return lane.pass(frame);
-      }
+      case "drop":
+        return report();
+      case "corrupt":
+        report(`, ${this.flipBit(frame)}`);
+        return lane.send(frame);
       case "duplicate":
-        lane.pass(frame);
-        return lane.pass(frame);
+        report();
+        lane.send(frame);
+        return lane.send(frame);
       case "delay":
-        return lane.delay(frame, milliseconds);
-      case "split":
-        lane.pass(frame.subarray(0, middle));
-        return lane.delay(frame.subarray(middle), milliseconds);
+        report(`, by ${milliseconds} ms`);
+        return lane.send(frame, milliseconds);
+      case "split": {
+        const middle = this.middleOf(frame);
+        report(`, after ${middle}`);
+        lane.send(frame.subarray(0, middle));
+        return lane.send(frame.subarray(middle), milliseconds);
+      }
       case "reorder":
+        report();
         return lane.holdForNext(frame, milliseconds);
-      case "cut-mid-reply":
+      case "cut-mid-reply": {
+        const middle = this.connector.stream ? this.middleOf(frame) : 0;
+        report(`, after ${middle}`);
+        lane.send(frame.subarray(0, middle));
+        return this.cutPower(milliseconds);
+      }
       case "pull-card":
-        if (kind === "cut-mid-reply" && stream) lane.pass(frame.subarray(0, middle));
-        board.powerOff();
-        return this.outage.start(milliseconds);
+        report();
+        return this.cutPower(milliseconds);
     }
   }
-}
 
-/** The frames that are held up in one direction. Those that follow wait behind them. */
-class Lane implements TimerOwner {
-  private readonly waiting: Uint8Array[] = [];
-  private overtakable = false;
-  private readonly timer: Timer;
-
-  constructor(private readonly board: Board, readonly direction: Direction) {
-    this.timer = board.clock.createTimer(`delayed ${direction}`, this);
-    board.observers.add({ power: (on) => on || this.waiting.splice(0) });
+  /** Says what it did. */
+  private flipBit(frame: Uint8Array): string {
+    const start = this.payloadOffset(frame);
+    const offset = start + this.random.below(frame.length - start);
+    const sound = formatHexNumber(frame[offset]);
+    frame[offset] ^= 1 << this.random.below(BITS_PER_BYTE);
+    return `byte ${offset} from ${sound} to ${formatHexNumber(frame[offset])}`;
   }
 
-  get empty(): boolean {
-    return this.waiting.length === 0;
+  private payloadOffset(frame: Uint8Array): number {
+    return this.connector.payloadOffset?.(frame) ?? 0;
   }
 
-  pass(frame: Uint8Array): void {
-    if (!this.empty && !this.overtakable) return void this.waiting.push(frame);
-    this.waiting.unshift(frame);
-    this.timerExpired();
+  /** A place with bytes on both sides of it, or else the start. */
+  private middleOf({ length }: Uint8Array): number {
+    return length > 1 ? 1 + this.random.below(length - 1) : 0;
   }
 
-  delay(frame: Uint8Array, milliseconds: number): void {
-    if (this.empty) this.timer.start(milliseconds);
-    this.overtakable = false;
-    this.waiting.push(frame);
-  }
-
-  holdForNext(frame: Uint8Array, milliseconds: number): void {
-    this.delay(frame, milliseconds);
-    this.overtakable = true;
-  }
-
-  timerExpired(): void {
-    this.timer.stop();
-    this.overtakable = false;
-    for (let frame; !this.timer.running && (frame = this.waiting.shift());) {
-      if (frame.length > 0) this.board.wire.inject(this.direction, MAIN_CONNECTOR, frame);
-    }
+  private cutPower(milliseconds: number): void {
+    this.board.powerOff();
+    this.outage.start(milliseconds);
   }
 }
