@@ -3,6 +3,7 @@
 import { equalBytes } from "../../firmware/codec/bytes.ts";
 import { crc32 } from "../../firmware/codec/crc.ts";
 import { formatHex } from "../../firmware/codec/hex.ts";
+import { encodeUtf8 } from "../../firmware/codec/text.ts";
 import { messageOf } from "../../firmware/errors.ts";
 import type { Changes } from "../../firmware/storage.ts";
 import type { Board } from "../board.ts";
@@ -26,14 +27,16 @@ export interface Output {
 export interface TracedEvent {
   readonly time: number;
   readonly input: Input;
-  /** What `--fault` did to the wire since the event before, in words. `input` is the result. */
+  /** What `--fault` did since the event before ended, in words. `input` is the result. */
   faults?: string[];
   mishaps?: Mishap[];
   /** As the device sent them, before any fault. */
   outputs: Output[];
   /** A checksum of what it committed. */
   stored?: number;
+  /** These two are there when the panel changed. */
   screen?: readonly string[];
+  lit?: readonly string[];
   /** The message of a firmware bug. */
   crash?: string;
 }
@@ -43,8 +46,7 @@ export function transcribe(board: Board, emit: (event: TracedEvent) => void): ()
   let event: TracedEvent | undefined;
   let faults: string[] | undefined;
   const begin = (input: Input): void => {
-    event = { time: board.clock.now, input, faults, outputs: [] };
-    faults = undefined;
+    event = { time: board.clock.now, input, outputs: [] };
   };
   const update = (change: Partial<TracedEvent>): void => void Object.assign(event ?? {}, change);
 
@@ -59,13 +61,15 @@ export function transcribe(board: Board, emit: (event: TracedEvent) => void): ()
       event?.outputs.push({ connector, frame: bytes.slice(offset, offset + length) });
     },
     committed: (changes) => update({ stored: checksumOf(changes) }),
-    panelChanged: ({ screen }) => update({ screen }),
+    panelChanged: ({ screen, leds }) =>
+      update({ screen: [...screen], lit: Object.keys(leds).filter((name) => leds[name]) }),
     mishap: (mishap) => update({ outputs: [], mishaps: [...event?.mishaps ?? [], mishap] }),
     storageFailed: () => update({ outputs: [] }),
     crashed: (error) => update({ outputs: [], crash: messageOf(error) }),
     ended() {
+      if (faults) update({ faults });
       if (event) emit(event);
-      event = undefined;
+      event = faults = undefined;
     },
   });
 }
@@ -82,23 +86,51 @@ export function reenact(board: Board, { time, input, mishaps = [] }: TracedEvent
 /** How an event that was run again departs from its record, if it does. */
 export function differenceBetween(recorded: TracedEvent, actual?: TracedEvent): string | undefined {
   if (actual === undefined) return "the input was not due, so nothing ran";
-  const contrast = (what: string, was: unknown, is: unknown): string =>
-    `${what} was ${was ?? "none"}, and is now ${is ?? "none"}`;
-  if (recorded.crash !== actual.crash) return contrast("the crash", recorded.crash, actual.crash);
-  for (let index = 0; index < Math.max(recorded.outputs.length, actual.outputs.length); index++) {
-    const [was, is] = [recorded.outputs.at(index), actual.outputs.at(index)];
-    if (was && is && was.connector === is.connector && equalBytes(was.frame, is.frame)) continue;
-    const offset = Math.max(0, was?.frame.findIndex((byte, at) => byte !== is?.frame[at]) ?? 0);
-    const excerpt = (output?: Output): string | undefined =>
-      output && formatHex(output.frame.subarray(offset, offset + EXCERPT_BYTES), " ");
-    return contrast(`output frame ${index + 1}, from byte ${offset},`, excerpt(was), excerpt(is));
-  }
-  if (recorded.stored !== actual.stored) return "it stores something else than it did";
-  const [was, is] = [recorded, actual].map(({ screen }) => screen && JSON.stringify(screen));
-  return was === is ? undefined : contrast("the screen", was, is);
+  return contrast("the crash", recorded.crash, actual.crash) ??
+    differenceInOutputs(recorded.outputs, actual.outputs) ??
+    (recorded.stored === actual.stored ? undefined : "it does not store what it stored then") ??
+    contrast("the screen", recorded.screen, actual.screen) ??
+    contrast("the list of lit LEDs", recorded.lit, actual.lit);
 }
 
+function differenceInOutputs(recorded: Output[], actual: Output[]): string | undefined {
+  for (let index = 0; index < Math.max(recorded.length, actual.length); index++) {
+    const [was, is] = [recorded.at(index), actual.at(index)];
+    const name = `output frame ${index + 1}`;
+    if (was && is && equalBytes(was.frame, is.frame)) {
+      if (was.connector === is.connector) continue;
+      return contrast(`the connector of ${name}`, was.connector, is.connector);
+    }
+    const offset = was && is ? commonLength(was.frame, is.frame) : 0;
+    const excerpt = (output?: Output): string =>
+      output && formatHex(output.frame.subarray(offset, offset + EXCERPT_BYTES), " ") || "none";
+    return `${name}, from byte ${offset}, was ${excerpt(was)}, and is now ${excerpt(is)}`;
+  }
+  return undefined;
+}
+
+function commonLength(first: Uint8Array, second: Uint8Array): number {
+  const offset = first.findIndex((byte, at) => byte !== second[at]);
+  return offset < 0 ? first.length : offset;
+}
+
+function contrast(what: string, recorded: unknown, actual: unknown): string | undefined {
+  const [was, is] = [recorded, actual].map((value) => JSON.stringify(value) ?? "none");
+  return was === is ? undefined : `${what} was ${was}, and is now ${is}`;
+}
+
+/** Part of the trace format. It is a sum, so that the order of the writes does not count. */
 function checksumOf({ values, logs }: Changes): number {
-  const parts = [...values.values(), ...[...logs.values()].flatMap(({ appended }) => appended)];
-  return parts.reduce((sum, part) => Math.imul(sum, 31) + (part ? crc32(part) : 0) >>> 0, 0);
+  let sum = 0;
+  const add = (label: string, bytes?: Uint8Array): void => {
+    const start = crc32(encodeUtf8(`${label}\n`));
+    sum = sum + (bytes ? crc32(bytes, start) : start) >>> 0;
+  };
+  for (const [key, value] of values) add(`${value ? "write" : "remove"} ${key}`, value);
+  for (const [log, { first, next, appended }] of logs) {
+    const start = next - appended.length;
+    add(`keep ${log} ${first}`);
+    appended.forEach((record, index) => add(`append ${log} ${start + index}`, record));
+  }
+  return sum;
 }

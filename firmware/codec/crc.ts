@@ -10,9 +10,9 @@ function reflectedTable(polynomial: number): Int32Array {
 
 const CRC32_TABLE = reflectedTable(CRC32_POLYNOMIAL);
 
-/** The CRC-32 of zlib and Ethernet. */
-export function crc32(bytes: Uint8Array): number {
-  let crc = -1;
+/** The CRC-32 of zlib and Ethernet. It can go on from the `previous` one, of earlier bytes. */
+export function crc32(bytes: Uint8Array, previous = 0): number {
+  let crc = ~previous;
   for (let index = 0; index < bytes.length; index++) {
     crc = (crc >>> 8) ^ CRC32_TABLE[(crc ^ bytes[index]) & 0xff];
   }

@@ -1,3 +1,4 @@
+import type { Board } from "../../bus/board.ts";
 import { boardAt } from "../../bus/trace/timeline.ts";
 import {
   differenceBetween,
@@ -21,9 +22,16 @@ export function replay({ device, beginning, events }: Trace): Difference | undef
   const ran: TracedEvent[] = [];
   transcribe(board, (event) => ran.push(event));
   for (const [index, recorded] of events.entries()) {
+    const skipped = timerSkippedBy(board, recorded.time);
     reenact(board, recorded);
-    const text = differenceBetween(recorded, ran.pop());
+    const text = skipped ?? differenceBetween(recorded, ran.pop());
     if (text !== undefined) return { event: index + 1, text };
   }
   return undefined;
+}
+
+/** Only the trace makes timers expire, so one that it lacks would otherwise go unnoticed. */
+function timerSkippedBy({ timers, clock }: Board, time: number): string | undefined {
+  const timer = timers.find(({ deadline }) => Math.max(deadline, clock.now) < time);
+  return timer && `the timer ${timer.name} now expires before it, and did not then`;
 }

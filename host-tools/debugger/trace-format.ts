@@ -1,6 +1,5 @@
-/** The lines of a trace file, which docs/traces.md describes. */
+/** The lines of a trace file, which docs/traces.md describes. Every later release must read them. */
 
-import type { Input, Mishap } from "../../bus/input.ts";
 import type { Beginning, TracedEvent } from "../../bus/trace/transcript.ts";
 import { crc32 } from "../../firmware/codec/crc.ts";
 import { encodeUtf8 } from "../../firmware/codec/text.ts";
@@ -8,31 +7,9 @@ import { encodeUtf8 } from "../../firmware/codec/text.ts";
 export const TRACE_FORMAT = "solderless-trace";
 export const TRACE_VERSION = 1;
 
-export interface HeaderLine {
-  readonly format: string;
-  readonly version: number;
-  readonly device: string;
-  readonly time: number;
-  readonly entropy: string;
-}
+const SEAL = /,"check":(\d+)\}$/;
 
-export interface EventLine extends Omit<TracedEvent, "input" | "outputs"> {
-  readonly input: Exclude<Input, { frame: Uint8Array }> | { connector: number; frame: string };
-  readonly outputs: readonly (readonly [connector: number, frame: string])[];
-}
-
-export type Line =
-  | HeaderLine
-  | { readonly cell: string; readonly value: string }
-  | { readonly log: string; readonly first: number }
-  /** The next record of the log named last. */
-  | { readonly record: string }
-  /** The image is complete, and the events begin. */
-  | { readonly begin: true }
-  | EventLine
-  | { readonly end: true };
-
-export function* beginningLines(device: string, beginning: Beginning): Generator<Line> {
+export function* beginningLines(device: string, beginning: Beginning): Generator<object> {
   const { time, entropy, contents } = beginning;
   yield { format: TRACE_FORMAT, version: TRACE_VERSION, device, time, entropy: entropy.toHex() };
   for (const [cell, value] of contents.values) if (value) yield { cell, value: value.toHex() };
@@ -43,33 +20,40 @@ export function* beginningLines(device: string, beginning: Beginning): Generator
   yield { begin: true };
 }
 
-export function encodeEvent(event: TracedEvent): EventLine {
-  const { input, outputs } = event;
-  return {
-    ...event,
-    input: "frame" in input ? { connector: input.connector, frame: input.frame.toHex() } : input,
-    outputs: outputs.map(({ connector, frame }) => [connector, frame.toHex()]),
-  };
-}
-
-/** Throws if the line does not have an event's shape. */
-export function decodeEvent(line: EventLine): TracedEvent {
-  const { time, input, faults, mishaps, outputs, stored, screen, crash } = line;
-  const known = ["frame", "timer", "power", "button", "signal"].some((kind) => kind in input);
-  if (!known || !Number.isFinite(time)) throw new Error("not an event");
+/** Each field is named, so that a change to `TracedEvent` cannot change the format unnoticed. */
+export function eventLine(event: TracedEvent): object {
+  const { time, input, mishaps, outputs, stored, screen, lit, crash } = event;
   return {
     time,
-    input: "frame" in input ? { ...input, frame: Uint8Array.fromHex(input.frame) } : input,
-    faults: faults?.map(String),
-    mishaps: mishaps?.map((mishap: Mishap) => ({ ...mishap })),
-    outputs: outputs.map(([connector, frame]) => ({ connector, frame: Uint8Array.fromHex(frame) })),
+    input: "frame" in input ? inHex(input) : input,
+    mishaps,
+    outputs: outputs.map(inHex),
     stored,
-    screen: screen?.map(String),
+    screen,
+    lit,
     crash,
   };
 }
 
-/** Each line's checksum covers the one before, so that a line taken out or moved shows too. */
-export function chainChecksum(previous: number, json: string): number {
-  return (crc32(encodeUtf8(json)) ^ Math.imul(previous, 31)) >>> 0;
+function inHex({ connector, frame }: { connector: number; frame: Uint8Array }): object {
+  return { connector, frame: frame.toHex() };
+}
+
+/** Each line's checksum goes on from the one before, so that a line taken out or moved shows too. */
+export class ChecksumChain {
+  private checksum = 0;
+
+  /** The text of the next line, with its checksum and its line feed. */
+  seal(line: object): string {
+    const covered = JSON.stringify(line).slice(0, -1);
+    this.checksum = crc32(encodeUtf8(covered), this.checksum);
+    return `${covered},"check":${this.checksum}}\n`;
+  }
+
+  /** Whether `text` is the next line as it was sealed. */
+  holds(text: string): boolean {
+    const seal = SEAL.exec(text);
+    this.checksum = crc32(encodeUtf8(text.slice(0, seal?.index)), this.checksum);
+    return seal?.[1] === `${this.checksum}`;
+  }
 }

@@ -3,18 +3,17 @@ import type { Beginning, TracedEvent } from "../../bus/trace/transcript.ts";
 import { type Catalogue, DEVICES } from "../../devices/mod.ts";
 import { parseJson } from "../../firmware/codec/json.ts";
 import { Failure } from "../../firmware/errors.ts";
+import { quote } from "../../firmware/suggest.ts";
 import { loadDevice } from "../runtime/target.ts";
+import { attempt } from "../system/errors.ts";
 import { readLines } from "../system/files.ts";
-import {
-  chainChecksum,
-  decodeEvent,
-  type HeaderLine,
-  type Line,
-  TRACE_VERSION,
-} from "./trace-format.ts";
+import { Entry, eventIn, Malformed } from "./trace-fields.ts";
+import { ChecksumChain, TRACE_VERSION } from "./trace-format.ts";
 import { isTraceFile } from "./trace-writer.ts";
 
-const CHECK = /,"check":(\d+)\}$/;
+/** About two million events, all of which are held in memory. */
+const MAX_TRACE_MEBIBYTES = 256;
+const ENTROPY_BYTES = 40;
 
 export interface Trace {
   readonly device: Device;
@@ -27,72 +26,124 @@ export interface Trace {
 }
 
 export async function readTrace(path: string, catalogue: Catalogue = DEVICES): Promise<Trace> {
-  const lines = readLines(path);
-  if (!isTraceFile(path)) throw new Failure(`${path} is not a Solderless trace`);
-  const parser = new Parser(path);
-  for (const { text, complete } of lines) parser.take(text, complete);
-  const { header, begun, values, logs, events, ended, alteredLine } = parser;
-  if (!header || !begun) throw new Failure(`trace ${path} is truncated before its first event`);
-  if (!Object.hasOwn(catalogue, header.device)) {
-    throw new Failure(`trace ${path} is of a ${header.device}, which needs a newer Solderless`);
+  checkFile(path);
+  const lines = new Lines(path);
+  try {
+    const header = lines.demand();
+    const device = await deviceOf(path, header, catalogue);
+    const beginning = readBeginning(header, lines);
+    return { device, beginning, ...readEvents(lines, device), alteredLine: lines.firstAltered };
+  } catch (error) {
+    if (!(error instanceof Malformed)) throw error;
+    throw new Failure(`trace ${path} is damaged at line ${lines.number}: ${error.message}`);
+  } finally {
+    lines.close();
   }
-  const beginning = { time: header.time, entropy: parser.entropy, contents: { values, logs } };
-  const device = await loadDevice(header.device, catalogue);
-  return { device, beginning, events, truncated: !ended, alteredLine };
 }
 
-class Parser {
-  header: HeaderLine | undefined;
-  entropy: Uint8Array = new Uint8Array();
-  readonly values = new Map<string, Uint8Array>();
-  readonly logs = new Map<string, { first: number; next: number; appended: Uint8Array[] }>();
-  readonly events: TracedEvent[] = [];
-  begun = false;
-  ended = false;
-  alteredLine: number | undefined;
-  private lineNumber = 0;
-  private checksum = 0;
-  private log = "";
+function checkFile(path: string): void {
+  const { isFile, size } = attempt(`read ${path}`, () => Deno.statSync(path));
+  if (!isFile) throw new Failure(`cannot read ${path}: it is not a file`);
+  if (size === 0) throw new Failure(`${path} is empty, not a Solderless trace`);
+  if (!isTraceFile(path)) throw new Failure(`${path} is not a Solderless trace`);
+  if (size > MAX_TRACE_MEBIBYTES << 20) {
+    throw new Failure(
+      `trace ${path} is over ${MAX_TRACE_MEBIBYTES} MiB; ` +
+        `head -c ${MAX_TRACE_MEBIBYTES}M gives a part that can be replayed`,
+    );
+  }
+}
 
-  constructor(private readonly path: string) {}
+/** The version comes first, since the rest of a newer header may mean anything. */
+function deviceOf(path: string, header: Entry, catalogue: Catalogue): Promise<Device> {
+  const version = header.count("version");
+  if (version === 0) throw new Malformed("there is no version 0");
+  if (version > TRACE_VERSION) {
+    throw new Failure(
+      `trace ${path} is from a newer Solderless: its format is ${version}, ` +
+        `and this release reads up to ${TRACE_VERSION}`,
+    );
+  }
+  const name = header.text("device");
+  if (Object.hasOwn(catalogue, name)) return loadDevice(name, catalogue);
+  throw new Failure(`trace ${path} is of the device ${quote(name)}, which this release lacks`);
+}
 
-  /** A line without its line feed may be half written, which is no damage. */
-  take(text: string, complete: boolean): void {
-    this.lineNumber++;
-    const line = parseJson(text) as Line | undefined;
-    if (text.trim() === "" || (line === undefined && !complete)) return;
-    try {
-      this.interpret(line!);
-    } catch (error) {
-      if (error instanceof Failure) throw error;
-      throw new Failure(`trace ${this.path} is damaged at line ${this.lineNumber}`);
-    }
-    const expected = chainChecksum(this.checksum, text.trim().replace(CHECK, "}"));
-    this.checksum = Number(CHECK.exec(text.trim())?.[1]);
-    if (this.checksum !== expected) this.alteredLine ??= this.lineNumber;
+function readBeginning(header: Entry, lines: Lines): Beginning {
+  const [time, entropy] = [header.time(), header.bytes("entropy")];
+  if (entropy.length !== ENTROPY_BYTES) {
+    throw new Malformed(`entropy must be ${ENTROPY_BYTES} bytes`);
+  }
+  const values = new Map<string, Uint8Array>();
+  const logs = new Map<string, { first: number; next: number; appended: Uint8Array[] }>();
+  let log;
+  for (let line; !(line = lines.demand()).has("begin");) {
+    if (line.has("cell")) values.set(line.text("cell"), line.bytes("value"));
+    else if (line.has("log")) {
+      const first = line.count("first");
+      logs.set(line.text("log"), log = { first, next: first, appended: [] as Uint8Array[] });
+    } else if (line.has("record") && log) {
+      log.next = log.first + log.appended.push(line.bytes("record"));
+    } else throw new Malformed("expected a cell, a log, a record of that log, or begin");
+  }
+  return { time, entropy, contents: { values, logs } };
+}
+
+function readEvents(lines: Lines, device: Device): Pick<Trace, "events" | "truncated"> {
+  const events: TracedEvent[] = [];
+  const faults: string[] = [];
+  let line;
+  while ((line = lines.next()) && !line.has("end")) {
+    if (line.has("fault")) faults.push(line.text("fault"));
+    else if (line.has("input")) {
+      events.push(eventIn(line, device));
+      attach(faults, events);
+    } else throw new Malformed("expected an event, a fault, or end");
+  }
+  // A fault that no event follows is often why the session stopped, so it must not go unseen.
+  attach(faults, events);
+  if (lines.next()) throw new Malformed("it follows the end");
+  return { events, truncated: line === undefined };
+}
+
+function attach(faults: string[], events: TracedEvent[]): void {
+  const last = events.at(-1);
+  if (last && faults.length > 0) last.faults = [...last.faults ?? [], ...faults.splice(0)];
+}
+
+/** A trace's lines in turn, each checked against its checksum. */
+class Lines {
+  /** Of the line last read, from 1. */
+  number = 0;
+  firstAltered: number | undefined;
+  private readonly source: Iterator<{ text: string; complete: boolean }>;
+  private readonly chain = new ChecksumChain();
+
+  constructor(private readonly path: string) {
+    this.source = readLines(path)[Symbol.iterator]();
   }
 
-  private interpret(line: Line): void {
-    if ("input" in line) this.events.push(decodeEvent(line));
-    else if ("cell" in line) this.values.set(line.cell, Uint8Array.fromHex(line.value));
-    else if ("log" in line) {
-      this.logs.set(this.log = line.log, { first: line.first, next: line.first, appended: [] });
-    } else if ("record" in line) {
-      const log = this.logs.get(this.log)!;
-      log.next = log.first + log.appended.push(Uint8Array.fromHex(line.record));
-    } else if ("begin" in line) this.begun = true;
-    else if ("end" in line) this.ended = true;
-    else this.takeHeader(line);
+  next(): Entry | undefined {
+    for (let step; !(step = this.source.next()).done;) {
+      this.number++;
+      const text = step.value.text.trim();
+      const value = parseJson(text);
+      // A line without its line feed may be half written, which is no damage.
+      if (text === "" || (value === undefined && !step.value.complete)) continue;
+      if (!this.chain.holds(text)) this.firstAltered ??= this.number;
+      return new Entry(value, "the line");
+    }
+    return undefined;
   }
 
-  private takeHeader(header: HeaderLine): void {
-    if (header.version > TRACE_VERSION) {
-      throw new Failure(
-        `trace ${this.path} is from a newer Solderless: its format is ${header.version}, ` +
-          `and this release reads up to ${TRACE_VERSION}`,
-      );
-    }
-    this.entropy = Uint8Array.fromHex(header.entropy);
-    this.header = header;
+  /** The next line, where nothing can be replayed without it. */
+  demand(): Entry {
+    const line = this.next();
+    if (line) return line;
+    throw new Failure(`trace ${this.path} is truncated before its first event`);
+  }
+
+  close(): void {
+    this.source.return?.();
   }
 }

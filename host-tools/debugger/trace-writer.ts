@@ -1,59 +1,83 @@
 import type { Board } from "../../bus/board.ts";
 import { type Beginning, type TracedEvent, transcribe } from "../../bus/trace/transcript.ts";
-import { decodeUtf8, encodeUtf8 } from "../../firmware/codec/text.ts";
+import { decodeLatin1, encodeUtf8 } from "../../firmware/codec/text.ts";
 import { Failure } from "../../firmware/errors.ts";
 import { contentsOf } from "../../firmware/storage.ts";
-import { attempt, reasonOf } from "../system/errors.ts";
+import { attempt, failure } from "../system/errors.ts";
 import { statIfPresent } from "../system/files.ts";
-import {
-  beginningLines,
-  chainChecksum,
-  encodeEvent,
-  type Line,
-  TRACE_FORMAT,
-} from "./trace-format.ts";
+import { beginningLines, ChecksumChain, eventLine, TRACE_FORMAT } from "./trace-format.ts";
 
 const OWNER_ONLY = 0o600;
-const SIGNATURE = `{"format":"${TRACE_FORMAT}"`;
+const SIGNATURE = new RegExp(`^\\s*\\{\\s*"format":\\s*"${TRACE_FORMAT}"`);
+const SIGNATURE_BYTES = 128;
+/** SQLite keeps an image's latest writes in these, which may be empty or not there yet. */
+const IMAGE_COMPANION = /^(.+)-(?:wal|shm|journal)$/s;
 
 /** Writes each line as it comes, so that a killed process leaves a trace that can be used. */
 export class TraceWriter implements Disposable {
   private readonly file: Deno.FsFile;
-  private checksum = 0;
+  private readonly chain = new ChecksumChain();
+  /** A write failed, and may have left half a line, which nothing must follow. */
   private broken = false;
 
   /** It replaces an older trace, and no other kind of file. */
-  constructor(path: string, device: string, beginning: Beginning) {
-    if (statIfPresent(path)?.size && !isTraceFile(path)) {
-      throw new Failure(`${path} exists and is not a trace; choose another name`);
-    }
-    const options = { write: true, create: true, truncate: true, mode: OWNER_ONLY };
-    this.file = attempt(`create ${path}`, () => Deno.openSync(path, options));
-    attempt(`write ${path}`, () => {
-      if (Deno.build.os !== "windows" && this.file.statSync().isFile) {
-        Deno.chmodSync(path, OWNER_ONLY);
-      }
-      for (const line of beginningLines(device, beginning)) this.write(line);
-    });
+  constructor(private readonly path: string, device: string, beginning: Beginning) {
+    using opening = new DisposableStack();
+    this.file = opening.use(claim(path));
+    for (const line of beginningLines(device, beginning)) this.write(line);
+    opening.move();
   }
 
   append(event: TracedEvent): void {
-    if (!this.broken) this.write(encodeEvent(event));
+    for (const text of event.faults ?? []) this.appendFault(event.time, text);
+    this.appendWithoutFaults(event);
+  }
+
+  appendWithoutFaults(event: TracedEvent): void {
+    this.write(eventLine(event));
+  }
+
+  appendFault(time: number, fault: string): void {
+    this.write({ time, fault });
   }
 
   [Symbol.dispose](): void {
     using _file = this.file;
-    if (!this.broken) this.write({ end: true });
+    this.write({ end: true });
   }
 
-  private write(line: Line): void {
-    const json = JSON.stringify(line);
-    this.checksum = chainChecksum(this.checksum, json);
-    const bytes = encodeUtf8(`${json.slice(0, -1)},"check":${this.checksum}}\n`);
-    this.broken = true;
-    for (let done = 0; done < bytes.length;) done += this.file.writeSync(bytes.subarray(done));
-    this.broken = false;
+  private write(line: object): void {
+    if (this.broken) return;
+    const bytes = encodeUtf8(this.chain.seal(line));
+    try {
+      let done = this.file.writeSync(bytes);
+      while (done < bytes.length) done += this.file.writeSync(bytes.subarray(done));
+    } catch (error) {
+      this.broken = true;
+      throw failure(`write ${this.path}`, error);
+    }
   }
+}
+
+/** Opens the file empty, for its owner's eyes and this writer alone. */
+function claim(path: string): Deno.FsFile {
+  const found = statIfPresent(path);
+  if (found && !(found.isFile && found.size === 0) && !isTraceFile(path)) {
+    throw new Failure(`${path} exists and is not a trace; choose another name`);
+  }
+  const [, image] = IMAGE_COMPANION.exec(path) ?? [];
+  if (image && statIfPresent(image)) {
+    throw new Failure(`${path} would be taken for a part of ${image}; choose another name`);
+  }
+  return attempt(`create ${path}`, () => {
+    using opening = new DisposableStack();
+    const file = opening.use(Deno.openSync(path, { write: true, create: true, mode: OWNER_ONLY }));
+    if (!file.tryLockSync(true)) throw new Failure(`another run is recording ${path}`);
+    if (Deno.build.os !== "windows") Deno.chmodSync(path, OWNER_ONLY);
+    file.truncateSync();
+    opening.move();
+    return file;
+  });
 }
 
 /** For a board that is switched off. */
@@ -63,23 +87,29 @@ export function beginningOf({ clock, random, medium }: Board): Beginning {
 
 /** Records a board from before its power-on. A full disk ends the trace, and not the device. */
 export function recordTrace(board: Board, path: string): Disposable {
-  const held = new DisposableStack();
-  const writer = held.use(new TraceWriter(path, board.device.name, beginningOf(board)));
-  held.defer(transcribe(board, (event) => {
+  const { clock, device, observers } = board;
+  const writer = new TraceWriter(path, device.name, beginningOf(board));
+  const guard = (write: () => void): void => {
     try {
-      writer.append(event);
+      write();
     } catch (error) {
-      board.observers.note(`the trace ends here: cannot write ${path}: ${reasonOf(error)}`);
+      if (!(error instanceof Failure)) throw error;
+      observers.note(`the trace ends here: ${error.message}`);
     }
-  }));
+  };
+  const held = new DisposableStack();
+  held.defer(() => guard(() => writer[Symbol.dispose]()));
+  // A fault is written at once, since one that loses a reply may be the last thing to happen.
+  held.defer(observers.add({ fault: (text) => guard(() => writer.appendFault(clock.now, text)) }));
+  held.defer(transcribe(board, (event) => guard(() => writer.appendWithoutFaults(event))));
   return held;
 }
 
 export function isTraceFile(path: string): boolean {
   if (!statIfPresent(path)?.isFile) return false;
   using file = attempt(`open ${path}`, () => Deno.openSync(path));
-  const start = new Uint8Array(2 * SIGNATURE.length + 2);
+  const start = new Uint8Array(SIGNATURE_BYTES);
   file.readSync(start);
-  // The zeros go so that one saved as UTF-16 is known too.
-  return decodeUtf8(start.filter((byte) => byte > 0 && byte < 0x80)).startsWith(SIGNATURE);
+  // Only ASCII is kept, so that one saved as UTF-16 or with a BOM is known too.
+  return SIGNATURE.test(decodeLatin1(start.filter((byte) => byte > 0 && byte < 0x80)));
 }
