@@ -48,6 +48,8 @@ export class Snapshot {
       });
       return members;
     }
+    if (Object.isFrozen(object)) return Object.values(object);
+    if (Array.isArray(object)) return this.saveItems(object);
     return this.saveFields(object as Record<string, unknown>);
   }
 
@@ -60,18 +62,25 @@ export class Snapshot {
     return [];
   }
 
+  private saveItems(array: unknown[]): readonly unknown[] {
+    const items = [...array];
+    this.restorers.push(() => {
+      array.length = items.length;
+      items.forEach((item, index) => array[index] = item);
+    });
+    return items;
+  }
+
   private saveFields(object: Record<string, unknown>): readonly unknown[] {
     const fields = { ...object };
-    const length = Array.isArray(object) ? object.length : undefined;
-    if (!Object.isFrozen(object)) {
-      this.restorers.push(() => {
-        if (length !== undefined) object.length = length;
-        for (const name of Object.keys(object)) if (!(name in fields)) delete object[name];
-        for (const name in fields) {
-          if (object[name] !== fields[name]) Reflect.set(object, name, fields[name]);
-        }
-      });
-    }
+    const names = Object.keys(fields);
+    this.restorers.push(() => {
+      // The order of fields shows in JSON, so all go from the first that is out of place.
+      const present = Object.keys(object);
+      const stray = present.findIndex((name, at) => name !== names[at]);
+      if (stray >= 0) { for (const name of present.slice(stray)) delete object[name]; }
+      for (const name of names) Reflect.set(object, name, fields[name]);
+    });
     return Object.values(fields);
   }
 }
