@@ -23,9 +23,13 @@ export class BleEnd implements HostEnd {
   /** Notified whenever the device starts to advertise. */
   readonly progress = new Condition();
   private readonly mtu: number;
+  /** A device sets its radio up as it starts, so one that is given a new radio must start again. */
+  private needsRestart: boolean;
 
   constructor(private readonly board: Board, { mtu = MAX_MTU }: LinkOptions) {
     this.mtu = mtu;
+    this.needsRestart = board.powered;
+    board.observers.add({ power: () => this.needsRestart = false });
     this.radio = new Radio(board);
     this.radio.onAdvertising = () => this.progress.notify();
   }
@@ -70,7 +74,8 @@ export class BleEnd implements HostEnd {
       progressed() {},
     });
     return {
-      async write(value) {
+      write: async (value) => {
+        if (this.needsRestart) this.restart();
         if (!client.connected) await client.connect();
         await client.write(value);
       },
@@ -83,5 +88,12 @@ export class BleEnd implements HostEnd {
         client.disconnect();
       },
     };
+  }
+
+  private restart(): void {
+    this.board.powerOff();
+    this.board.powerOn();
+    // The automatic user gets to unlock it.
+    this.board.clock.advance(0);
   }
 }
