@@ -17,9 +17,14 @@ export const command: Command = {
   async run(given) {
     const [target, path] = given.operands;
     const device = await identify(target);
+    const connector = device.connectors[MAIN_CONNECTOR];
+    if (connector.link === "http") {
+      throw new UsageError(
+        `${device.name} speaks HTTP, and takes no raw frames: use call, or run and an HTTP client`,
+      );
+    }
     const script = parseScript(readText(path), path);
     const { driver } = await DRIVERS[device.name]();
-    const connector = device.connectors[MAIN_CONNECTOR];
     const decode = connector.decodeMessage ?? connector.createDecoder();
     await withSession(device, given, async ({ port }) => {
       const reset = script.find(({ request }) => request === "reset");
