@@ -14,6 +14,8 @@ export interface Decoded {
   readonly text: string;
   /** It only carries a higher layer along, so a log for people can leave it out. */
   readonly routine?: boolean;
+  /** It spells out part of the unit before it. Only a `detailed` decoder gives these. */
+  readonly detail?: boolean;
 }
 
 /** Follows one connector's traffic, which may arrive in any pieces. It never throws. */
@@ -27,7 +29,7 @@ export interface Connector {
   readonly stream?: true;
   /** Where the part of a frame begins that a real line could damage, if not at its start. */
   payloadOffset?(frame: Uint8Array): number;
-  createDecoder(): Decoder;
+  createDecoder(options?: { readonly detailed: boolean }): Decoder;
   /** For what a driver writes and reads, on a link where that is not the frames of the wire. */
   readonly decodeMessage?: Decoder;
 }

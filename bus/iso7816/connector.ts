@@ -7,11 +7,16 @@ import type { Connector, Decoded, Decoder } from "../device.ts";
 import type { Direction } from "../wire.ts";
 import { atrHolds, atrLength, PPS_START, readAtr } from "./atr.ts";
 import { Block, MAX_BLOCK_BYTES, MAX_FIELD_SIZE, PROLOGUE_BYTES, RESPONSE } from "./block.ts";
+import { brief, TlvOutline } from "./tlv-outline.ts";
 
-const COMMON_INSTRUCTIONS: InstructionNames = { 0xa4: "SELECT", 0xc0: "GET RESPONSE" };
+const GET_RESPONSE = 0xc0;
+const COMMON_INSTRUCTIONS: InstructionNames = { 0xa4: "SELECT", [GET_RESPONSE]: "GET RESPONSE" };
 const REQUEST_NAMES = ["RESYNCH", "IFS", "ABORT", "WTX"];
 const COMPLAINTS = ["", ", checksum error", ", other error"];
-const MAX_SHOWN_BYTES = 48;
+const PROPRIETARY_CLASS = 0x80;
+const CHAINING_BIT = 0x10;
+/** As the first byte of a status. */
+const MORE_TO_GET = 0x61;
 
 /** A card's I/O line. Its frames are runs of characters, while a driver's are APDUs. */
 export function cardConnector(instructions: InstructionNames): Connector {
@@ -25,11 +30,33 @@ export function cardConnector(instructions: InstructionNames): Connector {
     link: "iso7816",
     stream: true,
     decodeMessage: decodeApdu,
-    createDecoder() {
-      const listener = new LineListener(decodeApdu);
+    createDecoder(options) {
+      const listener = new LineListener(options?.detailed ? withTlv(decodeApdu) : decodeApdu);
       return (direction, bytes) => listener.decode(direction, bytes);
     },
   };
+}
+
+/** Adds the objects in each APDU's data. Those of a chain come with its last APDU. */
+function withTlv(decodeApdu: Decoder): Decoder {
+  const [commands, responses] = [new TlvOutline(), new TlvOutline()];
+  let lastInstruction: number | undefined;
+  function inCommand(apdu: Uint8Array): Decoded[] {
+    const command = parseCommand(apdu);
+    if (command?.ins !== GET_RESPONSE) responses.clear();
+    if (command?.ins !== lastInstruction) commands.clear();
+    lastInstruction = command?.ins;
+    // A proprietary class may use the chaining bit for something else.
+    const chained = (apdu[0] & (PROPRIETARY_CLASS | CHAINING_BIT)) === CHAINING_BIT;
+    return command ? commands.add(command.data(), chained) : [];
+  }
+  function inResponse(apdu: Uint8Array): Decoded[] {
+    return responses.add(apdu.subarray(0, -STATUS_BYTES), apdu.at(-STATUS_BYTES) === MORE_TO_GET);
+  }
+  return (direction, apdu) => [
+    ...decodeApdu(direction, apdu),
+    ...direction === "in" ? inCommand(apdu) : inResponse(apdu),
+  ];
 }
 
 /** Follows both ends of T=1, each of which sends a whole block at a time. */
@@ -89,11 +116,14 @@ export class LineListener {
   }
 }
 
-function describeCommand(apdu: Uint8Array, names: InstructionNames): string {
+function parseCommand(apdu: Uint8Array): CommandApdu | undefined {
   const command = new CommandApdu();
-  if (apdu.length < HEADER_BYTES || !command.parse(apdu, apdu.length)) {
-    return `malformed APDU ${brief(apdu)}`;
-  }
+  return apdu.length >= HEADER_BYTES && command.parse(apdu, apdu.length) ? command : undefined;
+}
+
+function describeCommand(apdu: Uint8Array, names: InstructionNames): string {
+  const command = parseCommand(apdu);
+  if (command === undefined) return `malformed APDU ${brief(apdu)}`;
   return [
     names[command.ins] ?? `INS ${formatHexNumber(command.ins)}`,
     `(${formatHex(apdu.subarray(0, HEADER_BYTES), " ")})`,
@@ -107,9 +137,4 @@ function describeResponse(apdu: Uint8Array): string {
   if (end < 0) return `malformed response ${brief(apdu)}`;
   const status = describeStatus(viewOf(apdu).getUint16(end));
   return end === 0 ? status : `${status}: ${brief(apdu.subarray(0, end))}`;
-}
-
-function brief(bytes: Uint8Array): string {
-  const shown = formatHex(bytes.subarray(0, MAX_SHOWN_BYTES));
-  return bytes.length > MAX_SHOWN_BYTES ? `${shown}... (${bytes.length} bytes)` : shown;
 }

@@ -1,7 +1,10 @@
 import { EVENTS_BETWEEN_CHECKPOINTS, type Step, type Timeline } from "../../bus/trace/timeline.ts";
 
 /** A place to stop at in an event: as its input arrives, after one of its steps, or at its end. */
-export type Stop = Step | { readonly type: "input" } | { readonly type: "end" };
+export type Stop =
+  | Step
+  | { readonly type: "input"; readonly faults: readonly string[] }
+  | { readonly type: "end" };
 
 export interface Moment {
   /** Counted from 0. The beginning of a session is the end of event -1. */
@@ -26,6 +29,11 @@ export class Cursor {
   /** How many events have begun. */
   get eventsBegun(): number {
     return this.moment.event + (this.moment.stop.type === "input" ? 0 : 1);
+  }
+
+  /** Whether the last event is over. */
+  get atEnd(): boolean {
+    return this.moment.stop.type === "end" && this.eventsBegun === this.timeline.events.length;
   }
 
   /** Goes to the next wanted moment, or else to the end. Says whether it found one. */
@@ -93,7 +101,12 @@ export class Cursor {
     if (event < 0) return [BEGINNING];
     let moments = this.remembered.get(event);
     if (moments !== undefined) return moments;
-    const stops: Stop[] = [{ type: "input" }, ...this.timeline.stepsOf(event), { type: "end" }];
+    const { faults: all = [], mishaps = [] } = this.timeline.events[event];
+    // The last faults caused the mishaps, which are stops of their own.
+    const faults = all.slice(0, all.length - mishaps.length);
+    const stops: Stop[] = [{ type: "input", faults }, ...this.timeline.stepsOf(event), {
+      type: "end",
+    }];
     moments = stops.map((stop, index) => ({ event, index, stop }));
     if (this.remembered.size === MAX_REMEMBERED_EVENTS) this.remembered.clear();
     this.remembered.set(event, moments);

@@ -6,6 +6,11 @@ import { Cursor, type Stop, type Wanted } from "./cursor.ts";
 import type { Stage } from "./stage.ts";
 import { Traffic } from "./traffic.ts";
 
+/** A long search pauses this often, so that it can be interrupted. */
+const SEARCH_SLICE_MILLISECONDS = 100;
+
+export type Arrival = "found" | "exhausted" | "interrupted";
+
 /** One session, the present moment in it, and the breakpoints. */
 export class Debugger {
   readonly cursor: Cursor;
@@ -28,6 +33,11 @@ export class Debugger {
     return this.stage.timeline.events;
   }
 
+  /** The device's time. After the last event, more may have passed. */
+  get now(): number {
+    return (this.cursor.atEnd ? this.stage.now : undefined) ?? this.board.clock.now;
+  }
+
   /** Returns its number. */
   addBreakpoint(breakpoint: Breakpoint): number {
     this.breakpoints.set(++this.breakpointsSet, breakpoint);
@@ -43,11 +53,19 @@ export class Debugger {
   readonly breaks: Wanted = ({ stop }) =>
     stop.type === "crash" || this.breakpointAt(stop) !== undefined;
 
-  /** On a live device it waits for the moment to come. Says whether it did. */
-  async forward(wanted: Wanted): Promise<boolean> {
+  /** On a live device it waits for the moment to come. */
+  async forward(wanted: Wanted): Promise<Arrival> {
     const { signal } = this.interruption = new AbortController();
-    while (!this.cursor.forward(wanted)) if (!await this.stage.more(signal)) return false;
-    return true;
+    let arrival: Arrival;
+    do arrival = await this.search("forward", wanted, signal); while (
+      arrival === "exhausted" && await this.stage.more(signal)
+    );
+    return arrival === "exhausted" && signal.aborted ? "interrupted" : arrival;
+  }
+
+  backward(wanted: Wanted): Promise<Arrival> {
+    this.interruption = new AbortController();
+    return this.search("backward", wanted, this.interruption.signal);
   }
 
   interrupt(): void {
@@ -56,11 +74,35 @@ export class Debugger {
 
   /** Makes the present the last moment, so that the user can act. Returns how many events went. */
   takeOver(): number {
-    const later = this.events.length - this.cursor.eventsBegun;
-    if (later === 0) return 0;
+    const { eventsBegun } = this.cursor;
+    const later = this.events.length - eventsBegun;
+    if (later === 0) {
+      this.cursor.goTo(eventsBegun);
+      return 0;
+    }
     if (this.stage.live) throw new Failure("a live device's past cannot change; `goto end` first");
+    if (eventsBegun === 0) {
+      throw new Failure("the device has not started yet; `goto` an event first");
+    }
     this.cursor.dropFuture();
     this.traffic.forget();
     return later;
+  }
+
+  private async search(
+    direction: "forward" | "backward",
+    wanted: Wanted,
+    interruption: AbortSignal,
+  ): Promise<Arrival> {
+    while (!interruption.aborted) {
+      const pause = performance.now() + SEARCH_SLICE_MILLISECONDS;
+      let found = false;
+      const stopped = this.cursor[direction]((moment) =>
+        (found = wanted(moment)) || (moment.stop.type === "end" && performance.now() > pause)
+      );
+      if (found || !stopped) return found ? "found" : "exhausted";
+      await new Promise((resolve) => setTimeout(resolve));
+    }
+    return "interrupted";
   }
 }

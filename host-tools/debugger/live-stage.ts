@@ -1,24 +1,39 @@
+import type { Fault } from "../../bus/fault.ts";
 import { Timeline } from "../../bus/trace/timeline.ts";
 import { transcribe } from "../../bus/trace/transcript.ts";
 import { DEVICES } from "../../devices/mod.ts";
 import { UsageError } from "../../firmware/errors.ts";
+import { contentsOf } from "../../firmware/storage.ts";
+import { Image } from "../runtime/image.ts";
 import { LiveBoard } from "../runtime/live-board.ts";
 import type { Plan } from "../runtime/protocol.ts";
 import type { Simulation } from "../runtime/simulation.ts";
 import type { Station } from "../runtime/station.ts";
+import { isImage } from "../runtime/target.ts";
 import { WatchedBoard } from "../runtime/watched-board.ts";
+import { attempt } from "../system/errors.ts";
 import type { Stage } from "./stage.ts";
 import { beginningOf } from "./trace-writer.ts";
+
+const PARTING_MILLISECONDS = 100;
 
 /** A device on host ports. It is held still, except while the debugger waits for more. */
 export class LiveStage implements Stage {
   readonly live = true;
 
-  private constructor(readonly timeline: Timeline, readonly running: LiveBoard) {}
+  private constructor(
+    readonly timeline: Timeline,
+    readonly running: LiveBoard,
+    private readonly resources: AsyncDisposableStack,
+  ) {}
 
+  /** An image stays as it is, and its copy reports to no back end in its name. */
   static async start(plan: Plan): Promise<LiveStage> {
+    await using resources = new AsyncDisposableStack();
+    const copy = isImage(plan.target) &&
+      { target: copyImage(plan.target, resources), offline: true };
     let timeline!: Timeline;
-    const running = await LiveBoard.start(plan, {
+    const running = await LiveBoard.start({ ...plan, ...copy }, {
       catalogue: DEVICES,
       emit() {},
       prepare(board) {
@@ -26,8 +41,16 @@ export class LiveStage implements Stage {
         transcribe(board, (event) => timeline.events.push(event));
       },
     });
-    running.brake.engage();
-    return new LiveStage(timeline, running);
+    resources.use(running).brake.engage();
+    return new LiveStage(timeline, running, resources.move());
+  }
+
+  get now(): number {
+    return this.running.station.board.clock.now;
+  }
+
+  arm(fault: Fault): void {
+    this.running.station.saboteur.add(fault);
   }
 
   station(): Promise<Station> {
@@ -56,8 +79,19 @@ export class LiveStage implements Stage {
     return await outcome.promise;
   }
 
-  [Symbol.asyncDispose](): Promise<void> {
+  /** A reply that was held gets a moment to reach its client. */
+  async [Symbol.asyncDispose](): Promise<void> {
     this.running.brake.release();
-    return this.running[Symbol.asyncDispose]();
+    await new Promise((resolve) => setTimeout(resolve, PARTING_MILLISECONDS));
+    await this.resources.disposeAsync();
   }
+}
+
+/** Gives the copy's path, in a private folder that goes with `resources`. */
+function copyImage(path: string, resources: AsyncDisposableStack): string {
+  using image = Image.open(path);
+  const folder = attempt(`copy ${path}`, () => Deno.makeTempDirSync({ prefix: "solderless-" }));
+  resources.defer(() => Deno.removeSync(folder, { recursive: true }));
+  Image.create(`${folder}/copy.img`, image.device, Date.now(), contentsOf(image));
+  return `${folder}/copy.img`;
 }

@@ -16,7 +16,7 @@ export class Memory {
   private readonly paths = new Map<unknown, string>();
   private readonly outside: readonly unknown[];
 
-  constructor(private readonly board: Board) {
+  constructor(private readonly board: Board, private readonly now = board.clock.now) {
     const { clock, random, storage, panel, observers, firmware } = board;
     this.outside = [clock, random, storage, panel, observers];
     if (firmware) this.paths.set(firmware, "");
@@ -73,7 +73,7 @@ export class Memory {
     const bytes = bytesOf(value);
     if (value instanceof FixedBuffer) return `${excerpt(bytes!)}, room for ${value.room}`;
     if (bytes) return excerpt(bytes);
-    if (value instanceof Timer) return describeTimer(value, this.board.clock.now);
+    if (value instanceof Timer) return describeTimer(value, this.now);
     if (value instanceof Machine) return `machine ${value.chart.name}, ${value.state}`;
     if (typeof value === "string") return JSON.stringify(value);
     if (isLeaf(value)) return String(value);

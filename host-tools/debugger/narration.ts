@@ -1,7 +1,7 @@
 /** Moments, frames and storage changes in words. */
 
 import type { Device } from "../../bus/device.ts";
-import type { Input } from "../../bus/input.ts";
+import type { Input, Mishap } from "../../bus/input.ts";
 import { formatHex, formatHexNumber } from "../../firmware/codec/hex.ts";
 import { decodeUtf8 } from "../../firmware/codec/text.ts";
 import type { Changes } from "../../firmware/storage.ts";
@@ -15,16 +15,24 @@ const EXCERPT_CHARACTERS = 120;
 /** Where the debugger is, on one line. */
 export function describeMoment(session: Debugger): string {
   const { event, stop } = session.cursor.moment;
-  if (event < 0) return `the beginning, before ${session.events.length} events`;
+  if (event < 0) return `the beginning, before ${countEvents(session.events.length)}`;
   const breakpoint = session.breakpointAt(stop);
   return `${breakpoint ? `breakpoint ${breakpoint}, ` : ""}event ${event + 1} of ` +
     `${session.events.length}: ${describeStop(session, event, stop)}`;
 }
 
+export function countEvents(count: number): string {
+  return `${count} event${count === 1 ? "" : "s"}`;
+}
+
+export function formatStatus(code: number | string): string {
+  return typeof code === "number" ? formatHexNumber(code) : code;
+}
+
 export function describeStop(session: Debugger, event: number, stop: Stop): string {
   switch (stop.type) {
     case "input":
-      return describeInput(session, event);
+      return describeInput(session, event) + describeFaults(stop.faults);
     case "end":
       return `done (${describeInput(session, event)})`;
     case "transition":
@@ -32,18 +40,22 @@ export function describeStop(session: Debugger, event: number, stop: Stop): stri
     case "command":
       return `command ${stop.name}`;
     case "status":
-      return `status ${typeof stop.code === "number" ? formatHexNumber(stop.code) : stop.code}`;
+      return `status ${formatStatus(stop.code)}`;
     case "note":
       return `note: ${stop.text}`;
     case "crash":
-      return `firmware bug: ${stop.text}`;
+      return `firmware bug, device reset: ${stop.text}`;
     case "sent":
       return `${arrowOf(session.board.device, stop.connector, "out")} ${excerpt(stop.frame)}`;
     case "commit":
       return `commit ${[...stop.changes.values.keys(), ...stop.changes.logs.keys()].join(", ")}`;
     case "mishap":
-      return `fault: ${stop.mishap.kind}`;
+      return `fault: ${describeMishap(stop.mishap)}; the output so far is lost`;
   }
+}
+
+export function describeFaults(faults: readonly string[]): string {
+  return faults.map((text) => ` [fault: ${text}]`).join("");
 }
 
 export function describeInput({ events, traffic, board }: Debugger, event: number): string {
@@ -56,13 +68,13 @@ export function describeInput({ events, traffic, board }: Debugger, event: numbe
 
 /** By the highest layer that it completes. */
 export function summarise(device: Device, frame: DecodedFrame): string {
-  const text = frame.layers.at(-1)?.text ?? excerpt(frame.frame);
+  const text = frame.layers.findLast(({ detail }) => !detail)?.text ?? excerpt(frame.frame);
   return `${arrowOf(device, frame.connector, frame.direction)} ${text}`;
 }
 
 export function describeLayers(device: Device, frame: DecodedFrame): string[] {
   return [
-    `${arrowOf(device, frame.connector, frame.direction)} ${formatHex(frame.frame, " ")}`,
+    `${arrowOf(device, frame.connector, frame.direction)} ${describeBytes(frame.frame)}`,
     ...frame.layers.map(({ layer, text }) => `  ${layer}: ${text}`),
   ];
 }
@@ -90,6 +102,10 @@ export function excerpt(bytes: Uint8Array): string {
   if (bytes.length <= limit) return describeBytes(bytes);
   const start = bytes.subarray(0, limit);
   return `${isText(bytes) ? decodeUtf8(start) : formatHex(start, " ")} ... (${bytes.length} bytes)`;
+}
+
+function describeMishap(mishap: Mishap): string {
+  return "message" in mishap ? `${mishap.kind} (${mishap.message})` : mishap.kind;
 }
 
 function isText(bytes: Uint8Array): boolean {

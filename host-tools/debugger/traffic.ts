@@ -29,7 +29,9 @@ export class Traffic {
 
   /** For when events have been replaced. */
   forget(): void {
-    this.decoders = this.device.connectors.map((connector) => connector.createDecoder());
+    this.decoders = this.device.connectors.map((connector) =>
+      connector.createDecoder({ detailed: true })
+    );
     this.decoded = [];
   }
 

@@ -1,7 +1,8 @@
-import process from "node:process";
-import { createInterface } from "node:readline";
+import inspector from "node:inspector";
+import { reconfigure } from "../../../bus/device.ts";
 import { Timeline } from "../../../bus/trace/timeline.ts";
 import { UsageError } from "../../../firmware/errors.ts";
+import { MemoryMedium } from "../../../firmware/memory-medium.ts";
 import { contentsOf } from "../../../firmware/storage.ts";
 import { Debugger } from "../../debugger/debugger.ts";
 import { describeMoment } from "../../debugger/narration.ts";
@@ -21,9 +22,13 @@ import {
   TARGET_OPTIONS,
   targetOptions,
 } from "../options.ts";
-import { converse, runScript } from "../debug/prompt.ts";
+import { converse, pipedLines, runScript } from "../debug/prompt.ts";
+import { Lifetime } from "../lifetime.ts";
 import { introduce, readyEvent } from "../run-log.ts";
 import { complain, oneLine, print } from "../terminal.ts";
+
+/** The longest time-out there is. */
+const UNLIMITED_MILLISECONDS = 2 ** 31 - 1;
 
 export const command: Command = {
   operands: ["DEVICE|IMAGE|TRACE"],
@@ -41,17 +46,25 @@ export const command: Command = {
   },
   async run(given) {
     const [path, json] = [given.text("script"), given.has("json")];
-    const script = path && readText(path).split("\n");
+    const script = path === undefined ? undefined : readText(path).split("\n");
+    // Firmware that is paused in the inspector is not stuck.
+    if (inspector.url()) WatchedBoard.eventLimitMilliseconds = UNLIMITED_MILLISECONDS;
     const [target] = given.operands;
     const recorded = isImage(target) && isTraceFile(target);
     const open = recorded ? openTrace : given.has("attach") ? openLive : openCopy;
+    if (given.has("listen") && !given.has("attach")) {
+      throw new UsageError("--listen needs --attach");
+    }
+    // Ports, links and a copy of the image must go, however a live session ends.
+    const stopped = open === openLive ? [new Lifetime(undefined).run({})] : [];
     await using stage = await open(target, given);
     const session = new Debugger(stage);
     if (!recorded) session.cursor.goTo(session.events.length);
     if (!json) print(oneLine(`${session.board.device.name}, ${describeMoment(session)}`));
-    if (script) await runScript(session, path, script, json);
-    else if (Deno.stdin.isTerminal()) await converse(session, json);
-    else await runScript(session, "input", createInterface({ input: process.stdin }), json);
+    const work = script === undefined && Deno.stdin.isTerminal()
+      ? converse(session, json)
+      : runScript(session, path ?? "input", script ?? pipedLines(), json);
+    await Promise.race([work, ...stopped]);
   },
 };
 
@@ -72,13 +85,15 @@ async function openTrace(path: string, given: Arguments): Promise<Stage> {
 
 /** An image stays as it is, so its copy must not report to a back end in its name. */
 async function openCopy(name: string, given: Arguments): Promise<Stage> {
-  const options = targetOptions(given);
-  const { seed, time = Date.now() } = options;
-  using target = await openTarget(name, { ...options, time });
-  const entropy = createRandom("run", seed).save();
-  const beginning = { time, entropy, contents: contentsOf(target.medium) };
-  const timeline = new Timeline(target.device, beginning, [], WatchedBoard);
+  const { settings, seed, time = Date.now() } = targetOptions(given);
   const offline = isImage(name);
+  using target = await openTarget(name, { settings: offline ? {} : settings, seed, time });
+  const copy = new MemoryMedium();
+  copy.apply(contentsOf(target.medium));
+  if (offline) reconfigure(target.device, settings, copy);
+  const entropy = createRandom("run", seed).save();
+  const beginning = { time, entropy, contents: contentsOf(copy) };
+  const timeline = new Timeline(target.device, beginning, [], WatchedBoard);
   const stage = new SimulatedStage(timeline, { ...stationOptions(given), seed, offline });
   await (await stage.station()).switchOn();
   return stage;

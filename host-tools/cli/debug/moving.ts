@@ -1,7 +1,12 @@
 import { UsageError } from "../../../firmware/errors.ts";
 import { integer, parseAs } from "../../../firmware/fields.ts";
 import { choose } from "../../../firmware/suggest.ts";
-import { BREAKPOINT_KINDS, parseBreakpoint, statesOf } from "../../debugger/breakpoints.ts";
+import {
+  BREAKPOINT_KINDS,
+  chartNamed,
+  parseBreakpoint,
+  statesOf,
+} from "../../debugger/breakpoints.ts";
 import type { Moment, Wanted } from "../../debugger/cursor.ts";
 import type { Debugger } from "../../debugger/debugger.ts";
 import { describeMoment } from "../../debugger/narration.ts";
@@ -16,47 +21,47 @@ const UNITS: Readonly<Record<string, (moment: Moment, session: Debugger) => bool
     stop.type === "sent" || (stop.type === "input" && "frame" in events[event].input),
 };
 
-type Travel = (session: Debugger, wanted: Wanted) => Promise<string[]>;
+async function travel(
+  session: Debugger,
+  direction: "forward" | "backward",
+  wanted: Wanted,
+): Promise<string[]> {
+  const arrival = await session[direction](wanted);
+  const ending = arrival === "interrupted" ? "interrupted" : "the session goes no further";
+  return [describeMoment(session), ...arrival === "found" ? [] : [ending]];
+}
 
-const forward: Travel = async (session, wanted) => {
-  const found = await session.forward(wanted);
-  const ending = session.stage.live ? "the device is held" : "the session goes no further";
-  return [describeMoment(session), ...found ? [] : [ending]];
-};
-
-const backward: Travel = (session, wanted) => {
-  session.cursor.backward(wanted);
-  return Promise.resolve([describeMoment(session)]);
-};
-
-function stepping(summary: string, travel: Travel): DebugCommand {
+function stepping(summary: string, direction: "forward" | "backward"): DebugCommand {
   return {
     usage: `[${Object.keys(UNITS).join("|")}] [N]`,
     summary,
+    maxWords: 2,
     suggest: () => Object.keys(UNITS),
     run(session, words) {
-      const [unit, count = "1"] = /^\d*$/.test(words[0] ?? "") ? ["transition", ...words] : words;
-      const counts = choose("unit", unit, UNITS);
+      const countFirst = /^-?\d/.test(words[0] ?? "");
+      const [unit = "transition", count = "1"] = countFirst ? [words[1], words[0]] : words;
+      const counts = choose("unit", unit.replace(/s$/i, ""), UNITS);
       let left = parseAs("the count", COUNT, count);
-      return travel(session, (moment) => counts(moment, session) && --left === 0);
+      return travel(session, direction, (moment) => counts(moment, session) && --left === 0);
     },
   };
 }
 
 export const MOVING: DebugCommands = {
-  step: stepping("go forwards, by one transition unless told otherwise", forward),
-  back: stepping("go backwards in the same way", backward),
+  step: stepping("go forwards, by one transition unless told otherwise", "forward"),
+  back: stepping("go backwards in the same way", "backward"),
   continue: {
     summary: "go forwards to a breakpoint or a firmware bug",
-    run: (session) => forward(session, session.breaks),
+    run: (session) => travel(session, "forward", session.breaks),
   },
   reverse: {
     summary: "continue backwards",
-    run: (session) => backward(session, session.breaks),
+    run: (session) => travel(session, "backward", session.breaks),
   },
   goto: {
     usage: "N|start|end",
     summary: "go to the end of an event",
+    maxWords: 1,
     suggest: () => ["start", "end"],
     run(session, [word]) {
       const { length } = session.events;
@@ -68,12 +73,14 @@ export const MOVING: DebugCommands = {
   },
   break: {
     usage: "[KIND [NAME]...]",
-    summary: "list breakpoints, or stop at: state STATE, transition [MACHINE [FROM [TO]]], " +
-      "command [NAME], write [KEY], note [TEXT]",
-    suggest({ board: { device } }, [kind]) {
+    summary: `list breakpoints, or stop at a ${BREAKPOINT_KINDS.join(", ")}`,
+    maxWords: Infinity,
+    suggest({ board: { device } }, [kind, machine]) {
       if (kind === undefined) return BREAKPOINT_KINDS;
       if (kind === "state") return statesOf(device);
-      return kind === "transition" ? device.charts.map(({ name }) => name) : [];
+      if (kind !== "transition") return [];
+      if (machine === undefined) return device.charts.map(({ name }) => name);
+      return Object.keys(chartNamed(machine, device.charts).transitions);
     },
     run(session, words) {
       if (words.length === 0) {
@@ -86,6 +93,7 @@ export const MOVING: DebugCommands = {
   delete: {
     usage: "[N]",
     summary: "remove a breakpoint, or all of them",
+    maxWords: 1,
     run({ breakpoints }, [word]) {
       if (word === undefined) breakpoints.clear();
       else if (!breakpoints.delete(parseAs("the breakpoint", COUNT, word))) {

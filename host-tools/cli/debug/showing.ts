@@ -1,11 +1,13 @@
 import { UsageError } from "../../../firmware/errors.ts";
 import { integer, parseAs } from "../../../firmware/fields.ts";
-import { chooseName, quote } from "../../../firmware/suggest.ts";
+import { quote } from "../../../firmware/suggest.ts";
+import { chartNamed } from "../../debugger/breakpoints.ts";
 import type { Debugger } from "../../debugger/debugger.ts";
 import { describeTimer, Memory } from "../../debugger/memory.ts";
 import {
   describeBytes,
   describeChanges,
+  describeFaults,
   describeInput,
   describeLayers,
   describeMoment,
@@ -23,41 +25,45 @@ export const SHOWING: DebugCommands = {
     summary: "show the present event, step by step",
     run(session) {
       const { event, index } = session.cursor.moment;
-      const time = new Date(session.board.clock.now).toISOString();
+      const time = new Date(session.now).toISOString();
       if (event < 0) return [describeMoment(session), time];
       const steps = session.cursor.stops().map((stop, at) =>
         `${at === index ? "=>" : "  "} ${
           stop.type === "end" ? "done" : describeStop(session, event, stop)
         }`
       );
-      const faults = session.events[event].faults?.map((text) => `   fault: ${text}`) ?? [];
-      return [`event ${event + 1} of ${session.events.length}, at ${time}`, ...faults, ...steps];
+      return [`event ${event + 1} of ${session.events.length}, at ${time}`, ...steps];
     },
   },
   events: {
     usage: "[N]",
     summary: "list the events around the present one",
+    maxWords: 1,
     run(session, [word = `${LISTED_EVENTS}`]) {
       const { events, cursor: { moment }, stage: { timeline: { beginning } } } = session;
       const count = parseAs("the count", COUNT, word);
       const first = Math.max(0, Math.min(moment.event - (count >> 1), events.length - count));
-      return events.slice(first, first + count).map(({ time, faults = [] }, offset) => {
-        const event = first + offset;
-        return `${event === moment.event ? "=>" : "  "} ${event + 1}  +${
-          time - beginning.time
-        } ms` +
-          `  ${describeInput(session, event)}${faults.map((text) => ` [fault: ${text}]`).join("")}`;
-      });
+      return events.slice(first, first + count).map(
+        ({ time, faults = [] }, offset) => {
+          const event = first + offset;
+          const marker = event === moment.event ? "=>" : "  ";
+          const input = describeInput(session, event) + describeFaults(faults);
+          return `${marker} ${event + 1}  +${time - beginning.time} ms  ${input}`;
+        },
+      );
     },
   },
   machines: {
     usage: "[MACHINE]",
     summary: "show each machine's state, or one's variables and buffers",
+    maxWords: Infinity,
     suggest: ({ board }) => board.device.charts.map(({ name }) => name),
-    run({ board }, [word]) {
+    run({ board, now }, words) {
       if (!board.powered) return POWER_OFF;
-      const memory = new Memory(board);
-      const name = word && chooseName("machine", word, board.device.charts.map(({ name }) => name));
+      const memory = new Memory(board, now);
+      const name = words.length > 0
+        ? chartNamed(words.join(" "), board.device.charts).name
+        : undefined;
       return memory.machines().flatMap(({ machine, path }) => {
         const heading = `${machine.chart.name}: ${machine.state}${path && ` (ram ${path})`}`;
         if (name === undefined) return [heading];
@@ -68,12 +74,14 @@ export const SHOWING: DebugCommands = {
   ram: {
     usage: "[PATH]",
     summary: "show the firmware's fields, or all of the one at a path",
-    run: ({ board }, [path = ""]) => board.powered ? new Memory(board).show(path) : POWER_OFF,
+    maxWords: 1,
+    run: ({ board, now }, [path = ""]) =>
+      board.powered ? new Memory(board, now).show(path) : POWER_OFF,
   },
   timers: {
     summary: "show the firmware's timers",
-    run: ({ board: { timers, clock } }) =>
-      timers.map((timer) => `${timer.name}: ${describeTimer(timer, clock.now)}`),
+    run: ({ board: { timers }, now }) =>
+      timers.map((timer) => `${timer.name}: ${describeTimer(timer, now)}`),
   },
   screen: {
     summary: "show the screen and the LEDs",
@@ -90,6 +98,7 @@ export const SHOWING: DebugCommands = {
   storage: {
     usage: "[KEY | LOG POSITION]",
     summary: "list what is stored, secrets included, or show one value or record",
+    maxWords: 2,
     suggest: ({ board: { storage, medium } }) => [...storage.keys(""), ...medium.logNames()],
     run: (session, [key, position]) =>
       key === undefined ? listStorage(session) : [readStorage(session, key, position)],
@@ -97,6 +106,7 @@ export const SHOWING: DebugCommands = {
   frames: {
     usage: "[N]",
     summary: "decode the frames of the present event, or of the last N, layer by layer",
+    maxWords: 1,
     run({ cursor: { moment }, traffic, board }, [word = "1"]) {
       const count = Math.min(parseAs("the count", COUNT, word), moment.event + 1);
       return Array.from({ length: count }, (_, at) => moment.event + 1 - count + at)
