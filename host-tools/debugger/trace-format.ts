@@ -8,6 +8,10 @@ export const TRACE_FORMAT = "solderless-trace";
 export const TRACE_VERSION = 1;
 
 const SEAL = /,"check":(\d+)\}$/;
+const MAX_SEAL_BYTES = ',"check":4294967295}\n'.length;
+const MAX_BYTES_PER_CHARACTER = 3;
+const USUAL_LINE_BYTES = 16 * 1024;
+const encoder = new TextEncoder();
 
 export function* beginningLines(device: string, beginning: Beginning): Generator<object> {
   const { time, entropy, contents } = beginning;
@@ -42,12 +46,20 @@ function inHex({ connector, frame }: { connector: number; frame: Uint8Array }): 
 /** Each line's checksum goes on from the one before, so that a line taken out or moved shows too. */
 export class ChecksumChain {
   private checksum = 0;
+  /** Reused, since allocating for each line is a large part of what tracing would cost. */
+  private readonly buffer = new Uint8Array(USUAL_LINE_BYTES);
 
-  /** The text of the next line, with its checksum and its line feed. */
-  seal(line: object): string {
-    const covered = JSON.stringify(line).slice(0, -1);
-    this.checksum = crc32(encodeUtf8(covered), this.checksum);
-    return `${covered},"check":${this.checksum}}\n`;
+  /** The next line, with its checksum and its line feed. The bytes are valid until the next call. */
+  seal(line: object): Uint8Array {
+    const json = JSON.stringify(line);
+    const room = MAX_BYTES_PER_CHARACTER * json.length + MAX_SEAL_BYTES;
+    const bytes = room <= this.buffer.length ? this.buffer : new Uint8Array(room);
+    // The seal takes the place of the closing brace.
+    let length = encoder.encodeInto(json, bytes).written - 1;
+    this.checksum = crc32(bytes.subarray(0, length), this.checksum);
+    const seal = `,"check":${this.checksum}}\n`;
+    for (let index = 0; index < seal.length; index++) bytes[length++] = seal.charCodeAt(index);
+    return bytes.subarray(0, length);
   }
 
   /** Whether `text` is the next line as it was sealed. */

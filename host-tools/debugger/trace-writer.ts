@@ -1,6 +1,6 @@
 import type { Board } from "../../bus/board.ts";
 import { type Beginning, type TracedEvent, transcribe } from "../../bus/trace/transcript.ts";
-import { decodeLatin1, encodeUtf8 } from "../../firmware/codec/text.ts";
+import { decodeLatin1 } from "../../firmware/codec/text.ts";
 import { Failure } from "../../firmware/errors.ts";
 import { contentsOf } from "../../firmware/storage.ts";
 import { attempt, failure } from "../system/errors.ts";
@@ -48,7 +48,7 @@ export class TraceWriter implements Disposable {
 
   private write(line: object): void {
     if (this.broken) return;
-    const bytes = encodeUtf8(this.chain.seal(line));
+    const bytes = this.chain.seal(line);
     try {
       let done = this.file.writeSync(bytes);
       while (done < bytes.length) done += this.file.writeSync(bytes.subarray(done));
