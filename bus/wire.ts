@@ -38,9 +38,11 @@ export class Wire {
     return this.paused && this.inbound.ready;
   }
 
-  /** Plugs in the host's end of a connector. Output with no end to take it is lost. */
-  connect(connector: number, end: FrameSink | undefined): void {
+  /** Plugs in the host's end of a connector, and returns the last. Output with no end is lost. */
+  connect(connector: number, end: FrameSink | undefined): FrameSink | undefined {
+    const previous = this.hostEnds[connector];
     this.hostEnds[connector] = end;
+    return previous;
   }
 
   /** From the host to the device. */

@@ -45,7 +45,7 @@ export function stationOptions(given: Arguments): StationOptions {
   };
 }
 
-const SEED: Format<string> = {
+export const SEED: Format<string> = {
   expects: "a whole number",
   parse: (text) => /^\d{1,80}$/.test(text) ? BigInt(text).toString() : undefined,
 };

@@ -36,6 +36,11 @@ export function complain(message: string): void {
   write(Deno.stderr, `solderless: ${oneLine(message)}\n`);
 }
 
+/** A line that the next one replaces. Only a terminal gets it. */
+export function showStatus(text: string): void {
+  if (Deno.stderr.isTerminal()) write(Deno.stderr, `\r\x1b[K${oneLine(text)}`);
+}
+
 /** Lines up rows of cells, indented by two. */
 export function table(rows: readonly (readonly string[])[]): string {
   const width = (column: number): number => Math.max(...rows.map((row) => row[column].length));

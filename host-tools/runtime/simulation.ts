@@ -15,6 +15,7 @@ export interface SimulationOptions extends StationOptions {
   readonly settings?: Texts;
   /** Where the clock starts, in milliseconds since 1970. The default is the present. */
   readonly time?: number;
+  readonly boardClass?: typeof Board;
   /** Gets the board before its first power-on, to observe it from the start. */
   prepare?(board: Board): void;
 }
@@ -38,7 +39,12 @@ export class Simulation implements Session, AsyncDisposable {
     if (options.medium === undefined) {
       medium.apply(manufacture(device, settings, createRandom("factory", seed), now));
     }
-    const board = new Board(device, medium, new Clock(now), createRandom("run", seed));
+    const board = new (options.boardClass ?? Board)(
+      device,
+      medium,
+      new Clock(now),
+      createRandom("run", seed),
+    );
     const simulation = await Simulation.around(board, options);
     options.prepare?.(board);
     await simulation.station.switchOn();

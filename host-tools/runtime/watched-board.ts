@@ -1,14 +1,8 @@
-import { createContext, Script } from "node:vm";
 import { Board } from "../../bus/board.ts";
 import type { Timer, TimerOwner } from "../../firmware/timer.ts";
+import { withTimeLimit } from "./time-limit.ts";
 
-const slot: { handle?: () => void } = createContext({});
-const script = new Script("handle()");
-
-/**
- * A board whose firmware cannot hang its thread: an event that takes too long ends like one that
- * threw. Deno cannot stop a worker that is in an endless loop, but it can stop a script.
- */
+/** A board whose firmware cannot hang its thread: an event that takes too long ends as if it threw. */
 export class WatchedBoard extends Board {
   /** Far above the slowest honest event, which is making an RSA key on a busy machine. */
   static eventLimitMilliseconds = 20_000;
@@ -22,9 +16,6 @@ export class WatchedBoard extends Board {
   }
 
   protected override runEvent(handle: () => void): void {
-    super.runEvent(() => {
-      slot.handle = handle;
-      script.runInContext(slot, { timeout: WatchedBoard.eventLimitMilliseconds });
-    });
+    super.runEvent(() => withTimeLimit(WatchedBoard.eventLimitMilliseconds, handle));
   }
 }

@@ -39,6 +39,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     summary: "run a trace again and show the first difference",
     load: () => import("./replay.ts"),
   },
+  fuzz: {
+    summary: "fuzz the framing layers and the devices, or your own host program",
+    load: () => import("./fuzz.ts"),
+  },
   backend: {
     summary: "run the far side that a device reports to, such as a tax authority",
     load: () => import("./backend.ts"),

@@ -1,0 +1,22 @@
+import { DEVICES } from "../../../devices/mod.ts";
+import type { TargetEntry, Targets } from "../target.ts";
+
+/** The layers that carry commands. */
+const FRAMING_TARGETS: Targets = {};
+
+/** Every target, loaded on demand. Each device has one under its own name. */
+export const TARGETS: Targets = {
+  ...FRAMING_TARGETS,
+  ...Object.fromEntries(Object.keys(DEVICES).map((name) => [name, commandEntry(name)])),
+};
+
+function commandEntry(name: string): TargetEntry {
+  return {
+    summary: `the commands of ${name}`,
+    async load() {
+      const { commandTarget, loadExercised } = await import("./commands.ts");
+      const { device, exercise } = await loadExercised(name);
+      return commandTarget(device, exercise);
+    },
+  };
+}
