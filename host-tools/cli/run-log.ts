@@ -1,8 +1,7 @@
-import type { PortInfo } from "../gadgets/gadget.ts";
 import type { PanelAccess } from "../panel/server.ts";
+import { addressOf, readyEvent } from "../runtime/environment.ts";
 import type { DeviceEvent } from "../runtime/events.ts";
 import type { RunningDevice } from "../runtime/protocol.ts";
-import { formatAddress } from "../system/network.ts";
 import type { LogStream } from "./log-stream.ts";
 import { complain, oneLine, table } from "./terminal.ts";
 
@@ -39,24 +38,6 @@ export class RunLog {
     complain(`${id}: ${text}`);
     if (stack && !this.json) this.stream.write(stack);
   }
-}
-
-export function readyEvent(devices: readonly RunningDevice[], panel?: PanelAccess): string {
-  return JSON.stringify({
-    event: "ready",
-    devices: devices.map(({ id, device, info, handovers }) => ({
-      id,
-      device,
-      info,
-      ports: handovers.map((handover) => handover.info),
-    })),
-    panel,
-  });
-}
-
-/** What a host opens or dials. */
-export function addressOf({ path, url, host, port }: PortInfo): string {
-  return path ?? url ?? formatAddress({ host: host!, port: port! });
 }
 
 export function introduce({ id, info, handovers }: RunningDevice): string {

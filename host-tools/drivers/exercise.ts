@@ -16,6 +16,8 @@ export interface Exercise {
   repair?(command: Uint8Array): Uint8Array;
   /** The stored numbers that must never go back. */
   counters?(storage: StorageReader): Readonly<Record<string, number>>;
+  /** What is wrong with the stored history, if anything: a gap, or a number used twice. */
+  audit?(storage: StorageReader): string | undefined;
   /**
    * Checks the device's other promises, such as no signature without a PIN, and calls `broken` with
    * one that is not kept. It is snapshotted with the board, so its state must be in its fields.

@@ -17,7 +17,7 @@ import type { FuzzTarget, Harness } from "./target.ts";
 const SEED = "1";
 const START_TIME = Date.parse("2026-01-05T09:00:00Z");
 /** Long enough for any protocol here to give up on half a message. */
-const QUIET_MILLISECONDS = 5 * 60_000;
+export const QUIET_MILLISECONDS = 5 * 60_000;
 
 export interface Problem {
   readonly kind:

@@ -11,6 +11,7 @@ import { SimulatedStage, type Stage } from "../../debugger/stage.ts";
 import { readTrace } from "../../debugger/trace-reader.ts";
 import { isTraceFile } from "../../debugger/trace-writer.ts";
 import { createRandom } from "../../runtime/entropy.ts";
+import { readyEvent } from "../../runtime/environment.ts";
 import { isImage, openTarget } from "../../runtime/target.ts";
 import { WatchedBoard } from "../../runtime/watched-board.ts";
 import { readText } from "../../system/files.ts";
@@ -24,7 +25,7 @@ import {
 } from "../options.ts";
 import { converse, pipedLines, runScript } from "../debug/prompt.ts";
 import { Lifetime } from "../lifetime.ts";
-import { introduce, readyEvent } from "../run-log.ts";
+import { introduce } from "../run-log.ts";
 import { complain, oneLine, print } from "../terminal.ts";
 
 /** The longest time-out there is. */

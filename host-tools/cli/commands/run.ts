@@ -1,8 +1,8 @@
 import { DEFAULT_MTU, MAX_MTU } from "../../../bus/ble/att.ts";
 import { messageOf, UsageError } from "../../../firmware/errors.ts";
 import { integer } from "../../../firmware/fields.ts";
-import type { PanelAccess } from "../../panel/server.ts";
-import type { Plan, RunningDevice } from "../../runtime/protocol.ts";
+import { environmentOf } from "../../runtime/environment.ts";
+import type { Plan } from "../../runtime/protocol.ts";
 import { Supervisor } from "../../runtime/supervisor.ts";
 import { BAUD } from "../../system/serial-port.ts";
 import type { Arguments, Command } from "../arguments.ts";
@@ -16,7 +16,7 @@ import {
   targetOptions,
 } from "../options.ts";
 import { openPanel, PANEL_OPTIONS } from "../panel-options.ts";
-import { addressOf, readyEvent, RunLog } from "../run-log.ts";
+import { RunLog } from "../run-log.ts";
 import { complain } from "../terminal.ts";
 
 export const command: Command = {
@@ -86,23 +86,4 @@ function planOf(given: Arguments): Plan {
     traffic: !given.has("quiet"),
     watched: given.has("panel"),
   };
-}
-
-/** The first port of each kind, and the very first as `SOLDERLESS_PORT`. */
-function environmentOf(
-  devices: readonly RunningDevice[],
-  panel?: PanelAccess,
-): Record<string, string> {
-  const environment: Record<string, string> = { SOLDERLESS_READY: readyEvent(devices, panel) };
-  if (panel) {
-    environment.SOLDERLESS_PANEL_URL = panel.url;
-    environment.SOLDERLESS_PANEL_TOKEN = panel.token;
-  }
-  for (const { info } of devices.flatMap((device) => device.handovers)) {
-    const name = `SOLDERLESS_${info.kind.toUpperCase().replaceAll("-", "_")}`;
-    environment.SOLDERLESS_PORT ??= addressOf(info);
-    environment[name] ??= addressOf(info);
-    if (info.port !== undefined) environment[`${name}_PORT`] ??= `${info.port}`;
-  }
-  return environment;
 }

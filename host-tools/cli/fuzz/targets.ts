@@ -1,16 +1,16 @@
 /** `solderless fuzz` in its usual mode, against our own layers. */
 
-import { integer } from "../../firmware/fields.ts";
-import { chooseName } from "../../firmware/suggest.ts";
-import { type Finding, recordFinding } from "../fuzz/campaign.ts";
-import { readCorpus, saveCase } from "../fuzz/corpus.ts";
-import type { Progress } from "../fuzz/job.ts";
-import { runJobs } from "../fuzz/jobs.ts";
-import { TARGETS } from "../fuzz/targets/mod.ts";
-import type { Arguments } from "./arguments.ts";
-import { printFacts } from "./facts.ts";
-import { SHARD, shareOf, WHOLE } from "./shard.ts";
-import { oneLine, print, showStatus, table } from "./terminal.ts";
+import { integer } from "../../../firmware/fields.ts";
+import { chooseName } from "../../../firmware/suggest.ts";
+import { type Finding, recordFinding } from "../../fuzz/campaign.ts";
+import { readCorpus, saveCase } from "../../fuzz/corpus.ts";
+import type { Progress } from "../../fuzz/job.ts";
+import { runJobs } from "../../fuzz/jobs.ts";
+import { TARGETS } from "../../fuzz/targets/mod.ts";
+import type { Arguments } from "../arguments.ts";
+import { printFacts } from "../facts.ts";
+import { SHARD, shareOf, WHOLE } from "../shard.ts";
+import { oneLine, print, showStatus, table } from "../terminal.ts";
 
 const USUAL_SECONDS = 10;
 const MAX_JOBS = 256;
@@ -19,6 +19,13 @@ export interface FuzzOptions {
   readonly seed: string;
   /** The folder for what is found. */
   readonly findings: string;
+}
+
+/** A run ends at whichever comes first. */
+export function limitsOf(given: Arguments): { seconds: number; inputs: number } {
+  const inputs = given.value("inputs", integer(1, Number.MAX_SAFE_INTEGER));
+  const seconds = given.value("seconds", integer(0, 2 ** 31));
+  return { seconds: seconds ?? (inputs ? Infinity : USUAL_SECONDS), inputs: inputs ?? Infinity };
 }
 
 export function listTargets(json: boolean): void {
@@ -48,13 +55,11 @@ async function fuzzTarget(
   options: FuzzOptions,
 ): Promise<number> {
   const folder = given.text("corpus");
-  const inputs = given.value("inputs", integer(1, Number.MAX_SAFE_INTEGER));
   const job = {
     target,
     seed: `${options.seed} ${shard}`,
     corpus: folder === undefined ? [] : readCorpus(folder, target),
-    seconds: given.value("seconds", integer(0, 2 ** 31)) ?? (inputs ? Infinity : USUAL_SECONDS),
-    inputs: inputs ?? Infinity,
+    ...limitsOf(given),
   };
   const start = performance.now();
   const result = await runJobs(job, given.value("jobs", integer(1, MAX_JOBS)) ?? 1, {
