@@ -2,7 +2,16 @@ import { DEVICES } from "../../../devices/mod.ts";
 import type { TargetEntry, Targets } from "../target.ts";
 
 /** The layers that carry commands. */
-const FRAMING_TARGETS: Targets = {};
+const FRAMING_TARGETS: Targets = {
+  json: {
+    summary: "routes, JSON bodies and the limits on GraphQL",
+    load: async () => (await import("./json.ts")).target,
+  },
+  uart: {
+    summary: "the SDC's frames on a serial line",
+    load: async () => (await import("./uart.ts")).target,
+  },
+};
 
 /** Every target, loaded on demand. Each device has one under its own name. */
 export const TARGETS: Targets = {
