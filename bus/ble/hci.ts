@@ -53,6 +53,9 @@ export const MAX_FRAGMENT_BYTES = 251;
 export const ADDRESS_BYTES = 6;
 export const MAX_ADVERTISING_BYTES = 31;
 
+/** A host that gets this sets its controller up from the start. */
+export const HARDWARE_ERROR: Uint8Array = encodeEvent(Event.hardwareError, 0);
+
 export function readUint16(bytes: Uint8Array, offset: number): number {
   return bytes[offset] | bytes[offset + 1] << 8;
 }

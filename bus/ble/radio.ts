@@ -82,6 +82,13 @@ export class Radio extends Machine<StateOf<typeof RADIO_CHART>> implements Frame
     }
   }
 
+  /** Gives the device another controller, or this one again, and has the device set it up. */
+  handOver(controller: FrameSink): void {
+    this.fallSilent(hci.HciStatus.connectionTimeout);
+    this.board.wire.connect(MAIN_CONNECTOR, controller);
+    this.tell(hci.HARDWARE_ERROR);
+  }
+
   /** Drops any connection without a word to the device, as at a reset. */
   fallSilent(reason: number): void {
     const { central } = this;

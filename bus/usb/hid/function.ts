@@ -21,7 +21,7 @@ export class HidFunction implements UsbFunction {
   private readonly reports = new Outbox(false);
 
   constructor(
-    private readonly profile: HidProfile,
+    private readonly profile: Omit<HidProfile, "identify">,
     private readonly toDevice: (report: Uint8Array) => void,
   ) {
     const { reportDescriptor, intervalMilliseconds } = profile;

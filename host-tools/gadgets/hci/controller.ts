@@ -1,4 +1,5 @@
 import { CentralController } from "../../../bus/ble/central-controller.ts";
+import { PacketCutter } from "../../../bus/ble/h4.ts";
 import { Packet } from "../../../bus/ble/hci.ts";
 import type { BleEnd } from "../../links/ble/mod.ts";
 import type { Station } from "../../runtime/station.ts";
@@ -26,10 +27,11 @@ export async function serveHost({ board, end }: Station, stream: Stream): Promis
     void output.drained().then(() => hostKeepsUp = true);
   }, ADVERTISING_MILLISECONDS);
 
-  const complain = (problem: string): void =>
+  const cutter = new PacketCutter(observers, Packet.command, (problem) => {
     observers.note(`the host's H4 is malformed: ${problem}; skipping to the next packet`);
+  });
   try {
-    for await (const packet of readPackets(stream, Packet.command, complain)) {
+    for await (const packet of readPackets(stream, cutter)) {
       clock.catchUp();
       controller.receive(packet);
       await output.drained();

@@ -1,3 +1,4 @@
+import { PacketCutter } from "../../../bus/ble/h4.ts";
 import * as hci from "../../../bus/ble/hci.ts";
 import { MAIN_CONNECTOR } from "../../../bus/device.ts";
 import type { FrameSink } from "../../../bus/frame-queue.ts";
@@ -7,8 +8,6 @@ import { OutputQueue } from "../../system/output-queue.ts";
 import type { Stream } from "../../system/stream.ts";
 import { readPackets } from "./h4.ts";
 
-/** A host that gets this sets its controller up from the start. */
-const HARDWARE_ERROR = hci.encodeEvent(hci.Event.hardwareError, 0);
 const RESET = hci.encodeCommand(hci.Opcode.reset);
 
 /** Wires the device to the controller on `stream` in place of its own, until the stream ends. */
@@ -24,15 +23,13 @@ export async function useController({ board, end }: Station, stream: Stream): Pr
 
   function switchTo(controller: FrameSink): void {
     clock.catchUp();
-    radio.fallSilent(hci.HciStatus.connectionTimeout);
-    wire.connect(MAIN_CONNECTOR, controller);
-    tell(HARDWARE_ERROR);
+    radio.handOver(controller);
   }
 
   /** What was lost may have been a buffer credit or a disconnection, so nothing can be trusted. */
   function startAgain(problem: string): void {
     observers.note(`the controller's H4 is malformed: ${problem}; resetting it`);
-    tell(HARDWARE_ERROR);
+    tell(hci.HARDWARE_ERROR);
   }
 
   // The controller keeps its power, and would go on advertising a device that is off.
@@ -41,8 +38,9 @@ export async function useController({ board, end }: Station, stream: Stream): Pr
     receive: (_connector, bytes, offset, length) =>
       output.write(bytes.slice(offset, offset + length)),
   });
+  const cutter = new PacketCutter(observers, hci.Packet.event, startAgain);
   try {
-    for await (const packet of readPackets(stream, hci.Packet.event, startAgain)) {
+    for await (const packet of readPackets(stream, cutter)) {
       tell(packet);
       await output.drained();
     }
