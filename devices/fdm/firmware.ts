@@ -13,7 +13,7 @@ export class FdmFirmware implements Firmware, ModuleOwner, UplinkOwner {
   readonly module: Module;
   readonly uplink: Uplink;
   private readonly api: TillApi;
-  /** The till's request, if that was the last thing to arrive. */
+  /** The till's request, if that began the present event. */
   private requestId: number | undefined;
 
   constructor(hardware: Hardware) {
@@ -32,6 +32,11 @@ export class FdmFirmware implements Firmware, ModuleOwner, UplinkOwner {
       this.requestId = request.id;
       this.api.serve(request);
     }
+  }
+
+  timerExpired(): void {
+    this.requestId = undefined;
+    this.uplink.timerExpired();
   }
 
   eventStored(): void {

@@ -8,7 +8,7 @@ import type { StorageError } from "../../../firmware/errors.ts";
 import type { Hardware } from "../../../firmware/hardware.ts";
 import { defineChart, Machine, type StateOf } from "../../../firmware/machine.ts";
 import { Retry } from "../../../firmware/retry.ts";
-import type { Timer } from "../../../firmware/timer.ts";
+import type { Timer, TimerOwner } from "../../../firmware/timer.ts";
 import { confirmRecords, countUnsent, forgetExpired } from "../buffer.ts";
 import { IDENTITY } from "../identity.ts";
 import { changeParameters, readParameters, renewalTime, setWarning } from "../parameters.ts";
@@ -62,7 +62,8 @@ export const UPLINK_CHART = defineChart("uplink", {
   "checking in": ["waiting"],
 });
 
-export interface UplinkOwner {
+/** It passes the timer's expiry on to `timerExpired`. */
+export interface UplinkOwner extends TimerOwner {
   /** The parameters, the warnings or the buffer's use may have changed. */
   cloudChanged(): void;
 }
@@ -86,7 +87,7 @@ export class Uplink extends Machine<StateOf<typeof UPLINK_CHART>> {
     private readonly owner: UplinkOwner,
   ) {
     super(UPLINK_CHART, hardware.probe);
-    this.timer = hardware.createTimer("uplink", this);
+    this.timer = hardware.createTimer("uplink", owner);
     if (settings["cloud-url"] !== "") this.wait(0);
   }
 

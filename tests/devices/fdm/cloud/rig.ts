@@ -26,7 +26,10 @@ const device = {
   boot(hardware) {
     const { storage } = hardware;
     const settings = readSettings(CLOUD_SETTINGS, storage);
-    const uplink = new Uplink(hardware, settings, { cloudChanged() {} });
+    const uplink = new Uplink(hardware, settings, {
+      cloudChanged() {},
+      timerExpired: () => uplink.timerExpired(),
+    });
     return {
       receive: (_connector, ...frame) => uplink.responseArrived(decodeMessage(...frame)),
       signal(_name, canonical) {
