@@ -13,7 +13,7 @@ import { encryptReport, encryptReportPiece, REPORT_TAIL, reportFileName } from "
 export const LOCAL_AUDIT_CHART = defineChart("local audit", {
   empty: ["inserted"],
   inserted: ["writing", "empty"],
-  writing: ["inserted", "empty"],
+  writing: ["inserted"],
 });
 
 /** Section 14: copies the whole journal to the SD card, a piece each time the card is ready. */
