@@ -2,7 +2,8 @@ import type { Device } from "../../bus/device.ts";
 import type { Chart } from "../../firmware/machine.ts";
 import type { Exercise } from "../drivers/exercise.ts";
 import type { Simulation } from "../runtime/simulation.ts";
-import type { Case } from "./case.ts";
+import type { Action, Case } from "./case.ts";
+import type { Dice } from "./dice.ts";
 
 /** One layer of one device, and how to get inputs to it. */
 export interface FuzzTarget {
@@ -16,6 +17,10 @@ export interface FuzzTarget {
   seeds(): Case[] | Promise<Case[]>;
   /** `malformed` is for a reply that breaks the protocol. */
   connect(simulation: Simulation, malformed: (what: string) => void): Harness;
+  /** What else may happen between two inputs, beside waits, gestures and power cycles. */
+  readonly interruptions?: readonly Action[];
+  /** Changes a whole input, where it knows better than to go by bytes. `donor` is another input. */
+  tamper?(input: Uint8Array, dice: Dice, donor: Uint8Array): Uint8Array;
   /** Mends the lengths and checksums of an input that was tampered with, in place if it likes. */
   repair?(input: Uint8Array): Uint8Array;
   /** Where the part of an input begins that may be tampered with, if not at its start. */

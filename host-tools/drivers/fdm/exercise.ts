@@ -1,33 +1,40 @@
 import type { Facts } from "../../../bus/device.ts";
-import { bodyOffset, encodeMessage } from "../../../bus/message.ts";
 import { countEvents, readProgress } from "../../../devices/fdm/buffer.ts";
+import { SECOND } from "../../../firmware/codec/calendar.ts";
 import type { Session } from "../driver.ts";
-import type { Exercise } from "../exercise.ts";
+import { type Exercise, LATENCY_MILLISECONDS } from "../exercise.ts";
 import { awaitSilence } from "../reply.ts";
-import { ask, ENDPOINT, post } from "./client.ts";
+import { audit } from "./audit.ts";
+import { ask, post } from "./client.ts";
 import { SAMPLE_SALE, sampleTill } from "./sample.ts";
 import { SIGNING } from "./signing.ts";
+import { CLOUD, MAX_BUFFER } from "./stand-in.ts";
 import { CounterWatch } from "./watch.ts";
 
 const STATUS = { query: "{ status { initialized device { fdmId } warnings { message } } }" };
 
+type Signer = (operation: string, values?: object) => Facts | Promise<Facts>;
+
 export const exercise: Exercise = {
   tour,
+  detours: [letCloudAnswer, fillBuffer],
+  server: CLOUD,
   async ping({ port }) {
     await awaitSilence(port, 0);
     await post(port, STATUS);
   },
-  /** The head is the link's own, and no client can damage it. Only the body is the till's. */
-  repair: (frame) => encodeMessage({ id: 1, ...ENDPOINT }, frame.subarray(bodyOffset(frame))),
   /** The counters on a ticket wrap, so they are left to the watch. */
   counters: (storage) => ({ events: countEvents(storage), uploaded: readProgress(storage).next }),
+  audit,
   watch: (board, broken) => new CounterWatch(board.storage, broken),
 };
 
 async function tour(session: Session): Promise<void> {
-  let tickets = 0;
-  const sign = (operation: string, values: object = {}): Facts | Promise<Facts> =>
-    SIGNING[operation].run(session, { posFiscalTicketNo: ++tickets, training: false, ...values });
+  const signAtOnce = signerFor(session);
+  const sign: Signer = async (operation, values) => {
+    await letCloudAnswer(session);
+    return await signAtOnce(operation, values);
+  };
 
   await ask(session.port, "status", STATUS);
   await sign("work-in");
@@ -36,6 +43,31 @@ async function tour(session: Session): Promise<void> {
   const events = { ...bookings(fdmRef), ...reports(session.now()) };
   for (const [operation, values] of Object.entries(events)) await sign(operation, values);
   await sign("work-out");
+  await letCloudAnswer(session);
+}
+
+/** Each restart brings a policy before the upload that would make room. */
+async function fillBuffer(session: Session): Promise<void> {
+  const simulation = session.simulation();
+  const sign = signerFor(session);
+  await letCloudAnswer(session);
+  for (let events = 0; events < MAX_BUFFER; events++) await sign("sale");
+  for (let restarts = 0; restarts < 2; restarts++) {
+    simulation.board.powerOff();
+    simulation.board.powerOn();
+    await simulation.advance(LATENCY_MILLISECONDS);
+  }
+  await letCloudAnswer(session);
+}
+
+function signerFor(session: Session): Signer {
+  let tickets = 0;
+  return (operation, values) =>
+    SIGNING[operation].run(session, { posFiscalTicketNo: ++tickets, training: false, ...values });
+}
+
+function letCloudAnswer({ port }: Session): Promise<void> {
+  return awaitSilence(port, SECOND);
 }
 
 /** By operation. `fdmRef` names a sale. */

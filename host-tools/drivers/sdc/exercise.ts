@@ -1,3 +1,4 @@
+import { MAX_BATCH_RECORDS } from "../../../devices/sdc/extract.ts";
 import {
   COMMAND_OFFSET,
   DATA_OFFSET,
@@ -7,36 +8,46 @@ import {
   POSTAMBLE,
   SEQUENCE_OFFSET,
 } from "../../../devices/sdc/frame.ts";
-import { IDENTITY, keysOf } from "../../../devices/sdc/identity.ts";
 import { LINES } from "../../../devices/sdc/journal.ts";
 import { readLedger } from "../../../devices/sdc/ledger.ts";
 import { Command } from "../../../devices/sdc/protocol.ts";
 import { LABELS, WIRE_TIME } from "../../../devices/sdc/receipt.ts";
 import { KEY_BYTES } from "../../../devices/sdc/signature.ts";
+import { DAY, SECOND } from "../../../firmware/codec/calendar.ts";
 import { decodeLatin1 } from "../../../firmware/codec/text.ts";
 import type { StorageReader } from "../../../firmware/storage.ts";
+import type { Simulation } from "../../runtime/simulation.ts";
 import type { Session } from "../driver.ts";
-import type { Exercise } from "../exercise.ts";
+import { type Exercise, LATENCY_MILLISECONDS } from "../exercise.ts";
 import { awaitSilence } from "../reply.ts";
 import { parseItems, SAMPLE_ITEMS } from "./items.ts";
+import { audit, vaultIn } from "./journal-audit.ts";
+import { AUTHORITY, smsTask } from "./stand-in.ts";
 import { Till } from "./till.ts";
 import { ActivationWatch } from "./watch.ts";
 
 const SHOP = { shop: "Sample Shop", address: "Kigali", mrc: "AAA01000001", payment: "cash" };
 
+/** Patterns of tasks. */
+const SALES_ONLY = "01";
+const NO_RECEIPT_HERE = "08";
+
 export const exercise: Exercise = {
-  settings: { activated: "false" },
+  settings: { activated: "false", "work-time": "1" },
   tour,
+  detours: [auditNewDevice, searchLongJournal],
+  server: AUTHORITY,
   async ping({ port }) {
     await awaitSilence(port, 0);
     await new Till(port).identity();
   },
   repair,
   counters,
+  audit,
   watch: (board, broken) => new ActivationWatch(board.storage, broken),
 };
 
-/** It names no server, so the device dials none. */
+/** It names no server, so the device dials none but the stand-in. */
 async function tour(session: Session): Promise<void> {
   const till = new Till(session.port);
   await till.writeParameter("td", WIRE_TIME.format(session.now()));
@@ -54,6 +65,39 @@ async function tour(session: Session): Promise<void> {
     if (label === "NS") await followUp(till, sale.number);
   }
   await till.status();
+  await takeAudits(session.simulation());
+}
+
+/** The day ends first, so that they have a Z report to carry. */
+async function takeAudits(simulation: Simulation): Promise<void> {
+  await simulation.advance(DAY);
+  simulation.board.press("audit");
+  simulation.board.signal("sms", smsTask("ZF"));
+  await simulation.advance(2 * SECOND);
+}
+
+async function auditNewDevice(session: Session): Promise<void> {
+  await new Till(session.port).activate();
+  await takeAudits(session.simulation());
+}
+
+/** One sale, and then two batches of copies: enough for a task to find whole batches empty. */
+async function searchLongJournal(session: Session): Promise<void> {
+  const simulation = session.simulation();
+  const till = new Till(session.port);
+  await till.activate();
+  const sale = { ...SHOP, items: parseItems(SAMPLE_ITEMS), number: 1, time: session.now() };
+  await till.register(await till.dataOf({ ...sale, label: "NS" }));
+  const copy = await till.dataOf({ ...sale, label: "CS" });
+  for (let count = 0; count < 2 * MAX_BATCH_RECORDS; count++) await till.register(copy);
+  const order = (pattern: string, milliseconds: number): Promise<void> => {
+    simulation.board.signal("sms", smsTask(pattern));
+    return simulation.advance(milliseconds);
+  };
+  await order(SALES_ONLY, 2 * LATENCY_MILLISECONDS);
+  await order(NO_RECEIPT_HERE, 1);
+  await order(NO_RECEIPT_HERE, 1);
+  await till.writeParameter("rurl", "");
 }
 
 async function followUp(till: Till, number: number): Promise<void> {
@@ -76,7 +120,7 @@ function repair(frame: Uint8Array): Uint8Array {
 
 /** As the next power-on would find them. None wraps: a full device refuses instead. */
 function counters(storage: StorageReader): Record<string, number> {
-  const vault = { storage, key: keysOf(IDENTITY.require(storage)).key };
+  const vault = vaultIn(storage);
   const { totals: { byType, ...totals }, zReports } = readLedger(vault);
   return { ...totals, ...byType, zReports, lines: LINES.count(vault) };
 }

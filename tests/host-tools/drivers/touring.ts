@@ -24,7 +24,11 @@ export async function tourWrites(simulation, exercise, limit = Infinity) {
     written.push(bytes);
     return simulation.port.write(bytes);
   };
-  const session = { port: { ...simulation.port, write }, now: () => simulation.now() };
+  const session = {
+    port: { ...simulation.port, write },
+    now: () => simulation.now(),
+    simulation: () => simulation,
+  };
   await exercise.tour(session).catch((error) => {
     if (written.length !== limit) throw error;
   });
@@ -36,7 +40,7 @@ export function testExercise(device, exercise, expected) {
   Deno.test("the tour uses every command, keeps every promise, and needs no repair", async () => {
     await using simulation = await watched(device, exercise);
     for (const bytes of await tourWrites(simulation, exercise)) {
-      assert.deepEqual(exercise.repair(bytes), bytes);
+      if (exercise.repair) assert.deepEqual(exercise.repair(bytes), bytes);
     }
     assert.deepEqual(simulation.commands, new Set(expected));
     assert.deepEqual(simulation.broken, []);

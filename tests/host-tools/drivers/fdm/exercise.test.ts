@@ -4,7 +4,6 @@ import { COUNTERS } from "../../../../devices/fdm/counters.ts";
 import { device } from "../../../../devices/fdm/mod.ts";
 import { MUTATION_NAMES } from "../../../../devices/fdm/mutations.ts";
 import { MAX_COUNTER } from "../../../../devices/fdm/verification-url.ts";
-import { encodeUtf8 } from "../../../../firmware/codec/text.ts";
 import { exercise } from "../../../../host-tools/drivers/fdm/exercise.ts";
 import { testExercise, watched } from "../touring.ts";
 
@@ -16,10 +15,19 @@ Deno.test("a module that refuses everything still answers a ping", async () => {
   await exercise.ping(fdm);
 });
 
-Deno.test("repair gives a body a head that the link takes", async () => {
-  await using fdm = await watched(device, exercise);
-  await fdm.port.write(exercise.repair(encodeUtf8('{"i\n{"query":"{ status { initialized } }"}')));
-  assert.deepEqual([...fdm.commands], ["status"]);
+Deno.test("the audit passes a wrap, and sees a gap, a number used twice and a lost event", async () => {
+  await using fdm = await watched(device, exercise, { counters: `${MAX_COUNTER - 1}` });
+  await exercise.tour(fdm);
+  const { storage } = fdm.board;
+  assert.equal(exercise.audit(storage), undefined);
+  for (const totalCounter of [15, 17]) {
+    const canonical = JSON.stringify({ eventLabel: "N", eventCounter: 1, totalCounter });
+    appendEvent(storage, { canonical });
+    assert.equal(exercise.audit(storage), `counter total is ${totalCounter} after 15`);
+    storage.rollBack();
+  }
+  COUNTERS.write(storage, { ...COUNTERS.require(storage), total: 16 });
+  assert.match(exercise.audit(storage), /total stands at 16, but its last event has 15/);
 });
 
 Deno.test("a wrap neither takes a counter back nor breaks a promise", async () => {

@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
 import { decodeRequest, encodeRequest } from "../../../../devices/sdc/frame.ts";
 import { IDENTITY } from "../../../../devices/sdc/identity.ts";
-import { RECEIPTS } from "../../../../devices/sdc/journal.ts";
+import { RECEIPTS, Z_REPORTS } from "../../../../devices/sdc/journal.ts";
 import { device } from "../../../../devices/sdc/mod.ts";
 import { COMMAND_NAMES } from "../../../../devices/sdc/protocol.ts";
 import { UndoableMedium } from "../../../../bus/trace/undoable-medium.ts";
 import { contentsOf } from "../../../../firmware/storage.ts";
 import { exercise } from "../../../../host-tools/drivers/sdc/exercise.ts";
+import { vaultIn } from "../../../../host-tools/drivers/sdc/journal-audit.ts";
 import { testExercise, watched } from "../touring.ts";
 
 testExercise(device, exercise, Object.values(COMMAND_NAMES));
@@ -35,8 +36,8 @@ Deno.test("the counters go back when commits are lost", async () => {
   await exercise.tour(sdc);
   const { receipts, N, sales, lines } = exercise.counters(copy);
   assert.deepEqual([receipts, N, sales, lines], [7, 2, 6900_00, 3]);
-  copy.undoTo(copy.commits - 1);
-  assert.equal(exercise.counters(copy).receipts, 6);
+  copy.undoTo(1);
+  assert.equal(exercise.counters(copy).receipts, 0);
 });
 
 Deno.test("the watch sees an early receipt, and a change to what is locked", async () => {
@@ -50,4 +51,20 @@ Deno.test("the watch sees an early receipt, and a change to what is locked", asy
   IDENTITY.write(storage, { ...IDENTITY.require(storage), tin: "999999999" });
   await exercise.ping(active);
   assert.match(active.broken.join(), /^activation locks/);
+});
+
+Deno.test("the audit sees a gap, a number used twice and a day closed twice", async () => {
+  await using sdc = await watched(device, exercise);
+  await exercise.tour(sdc);
+  const { storage } = sdc.board;
+  const vault = vaultIn(storage);
+  assert.equal(exercise.audit(storage), undefined);
+  const first = RECEIPTS.read(vault, 0);
+  for (const [typeCounter, totalCounter] of [[3, 7], [3, 9], [2, 8]]) {
+    RECEIPTS.append(vault, { ...first, stamp: { ...first.stamp, typeCounter, totalCounter } });
+    assert.equal(exercise.audit(storage), `receipt 3/8 is numbered ${typeCounter}/${totalCounter}`);
+    storage.rollBack();
+  }
+  Z_REPORTS.append(vault, Z_REPORTS.read(vault, 0));
+  assert.match(exercise.audit(storage), /Z reports are not numbered/);
 });
