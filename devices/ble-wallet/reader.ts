@@ -68,7 +68,8 @@ export class MessageReader extends Machine<StateOf<typeof READER_CHART>> impleme
   /** Ends the message so far if this write starts another. Data to sign may look like anything. */
   beginWrite(bytes: Uint8Array, offset: number, end: number): void {
     if (this.state === "idle" || (this.moreLikely && this.keyword === "sign:")) return;
-    if (this.commandAt(bytes, offset, end) !== undefined) this.deliver();
+    if (this.commandAt(bytes, offset, end) === undefined) return;
+    if (!this.keywordGoesOnWith(bytes[offset])) this.deliver();
   }
 
   /** Reads up to the end of one message, and says where it stopped. */
@@ -115,6 +116,18 @@ export class MessageReader extends Machine<StateOf<typeof READER_CHART>> impleme
 
   private get keyword(): Keyword | undefined {
     return keywordAt(this.message.bytes, 0, this.message.length);
+  }
+
+  /** `accountId:` and `destinationAddress:` each end in another keyword, and may be cut there. */
+  private keywordGoesOnWith(character: number): boolean {
+    const { bytes, length } = this.message;
+    if (this.state !== "plain" || length >= PREVIEW_BYTES) return false;
+    bytes[length] = character;
+    for (let index = 0; index < KEYWORDS.length; index++) {
+      const word = KEYWORDS[index];
+      if (word.length > length && spells(bytes, 0, word, length + 1)) return true;
+    }
+    return false;
   }
 
   /** Says whether it ends the message. */

@@ -25,6 +25,12 @@ Deno.test("a command reads the same however it is encoded, ended and cut", async
   }
 });
 
+Deno.test("a cut just before a keyword within a keyword starts no new command", async () => {
+  await using wallet = await pairedWallet();
+  await wallet.expect(["account", "Id:5F60789A\r\n"], "ACCOUNT_ID_OK");
+  await wallet.expect(["account", "address:ethereum\r\n"], `ETH:${ETHEREUM}`);
+});
+
 Deno.test("bad base64, unknown commands and overlong ones are named", async () => {
   await using wallet = await pairedWallet();
   await wallet.expect(`${base64("verify:bi")}*GNvaW4=\r\n`, "Address_FAIL");
