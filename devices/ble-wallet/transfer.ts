@@ -12,9 +12,9 @@ import { CHUNK_BYTES, CR, HEADERS, type Keyword, LF, Wait } from "./protocol.ts"
 export const TRANSFER_CHART = defineChart("transfer", {
   idle: ["announced", "discarding"],
   announced: ["receiving", "discarding", "idle"],
-  receiving: ["doubting", "full", "discarding", "idle"],
+  receiving: ["doubting", "full", "discarding"],
   /** A chunk came twice: a copy if another follows, and otherwise the name repeats itself. */
-  doubting: ["receiving", "idle"],
+  doubting: ["receiving"],
   /** SIZE is reached, but more data would still prove it false. */
   full: ["discarding", "idle"],
   /** The host does not wait for replies, so the rest of a failed transfer is still to come. */
