@@ -1,12 +1,5 @@
-import {
-  HidCommand,
-  INITIAL_HEADER_BYTES,
-  NONCE_BYTES,
-  REPORT_BYTES,
-  TYPE_OFFSET,
-} from "../../../bus/usb/hid/packet.ts";
+import { NONCE_BYTES } from "../../../bus/usb/hid/packet.ts";
 import { HEADER_BYTES } from "../../../devices/quantum/backup-file.ts";
-import { viewOf } from "../../../firmware/codec/bytes.ts";
 import { SECOND } from "../../../firmware/codec/calendar.ts";
 import { hex } from "../../../firmware/codec/hex.ts";
 import type { Port, Session } from "../driver.ts";
@@ -36,7 +29,6 @@ export const exercise: Exercise = {
     await awaitSilence(port, USER_PATIENCE);
     await (await QuantumClient.open(port, NONCE)).send("GetStatus");
   },
-  repair,
   watch: (board, broken) => new ConsentWatch(board, broken),
 };
 
@@ -99,16 +91,4 @@ async function useBootloader(port: Port): Promise<void> {
   await client.send("BootWrite", { Addr: 0, Size: 2, Data: "C0DE" });
   await client.send("BootCheckFirmware");
   await client.restartWith("ExitBoot");
-}
-
-/** Gives a report its full size, and a message that ends within its first report its length. */
-function repair(damaged: Uint8Array): Uint8Array {
-  const report = new Uint8Array(REPORT_BYTES);
-  report.set(damaged.subarray(0, REPORT_BYTES));
-  const setLength = (length: number): void => viewOf(report).setUint16(TYPE_OFFSET + 1, length);
-  const data = report.subarray(INITIAL_HEADER_BYTES);
-  const used = data.findLastIndex((byte) => byte !== 0) + 1;
-  if (report[TYPE_OFFSET] === HidCommand.handshake) setLength(NONCE_BYTES);
-  if (report[TYPE_OFFSET] === HidCommand.message && used < data.length) setLength(used);
-  return report;
 }

@@ -1,9 +1,7 @@
 import assert from "node:assert/strict";
-import { encodeReports, HidCommand } from "../../../../bus/usb/hid/packet.ts";
 import { BOOTLOADER_COMMANDS } from "../../../../devices/quantum/commands/bootloader.ts";
 import { PC_MODE } from "../../../../devices/quantum/commands/mod.ts";
 import { device } from "../../../../devices/quantum/mod.ts";
-import { encodeUtf8 } from "../../../../firmware/codec/text.ts";
 import { QuantumClient } from "../../../../host-tools/drivers/quantum/client.ts";
 import { exercise } from "../../../../host-tools/drivers/quantum/exercise.ts";
 import { testExercise, watched } from "../touring.ts";
@@ -28,12 +26,6 @@ Deno.test("a ping is answered when locked, waiting for the user, wiped or in boo
   await client.send("SetBootMode");
   await exercise.ping(wallet);
   assert.deepEqual(wallet.board.panel.screen, ["Boot mode"]);
-});
-
-Deno.test("repair mends a report's size and its message's length", () => {
-  const [report] = encodeReports(1, HidCommand.message, encodeUtf8("{}"));
-  assert.deepEqual(exercise.repair(report.with(5, 9).subarray(0, 20)), report);
-  assert.deepEqual(exercise.repair(Uint8Array.of(...report, 1)), report);
 });
 
 Deno.test("the watch sees a signature that nobody confirmed", async () => {
