@@ -3,11 +3,13 @@ import { MIN_MINUTIAE, MINUTIA_BYTES } from "../../../devices/piv/matcher.ts";
 import { KEY_PREFIX } from "../../../devices/piv/memory.ts";
 import { AID, Instruction, Reference } from "../../../devices/piv/protocol.ts";
 import { SETTINGS } from "../../../devices/piv/settings.ts";
+import { SELECT } from "../../../firmware/card/apdu.ts";
 import { encodeLatin1 } from "../../../firmware/codec/text.ts";
 import { rsaEncrypt } from "../../../firmware/crypto/rsa.ts";
 import { Random } from "../../../firmware/random.ts";
 import { pingApplet, PinWatch, presentWrongPin, tourKeys } from "../card-exercise.ts";
 import type { Exercise } from "../exercise.ts";
+import { repairTlvCommand } from "../tlv-repair.ts";
 import { ManagementKey } from "./administrator.ts";
 import { PivClient } from "./client.ts";
 import { ADMINISTRATOR } from "./connect.ts";
@@ -24,6 +26,12 @@ const FINGER = new Random(MESSAGE).bytes(MIN_MINUTIAE * MINUTIA_BYTES);
 const [RSA_KEY] = tourKeys(1024);
 /** Enough to need a chain going in, and GET RESPONSE coming out. */
 const OBJECT_BYTES = 300;
+const WITHOUT_TLV = [
+  SELECT,
+  Instruction.verify,
+  Instruction.changeReferenceData,
+  Instruction.resetRetryCounter,
+];
 
 export const exercise: Exercise = {
   settings: { algorithm: "p256", "primary-finger": FINGER.toHex() },
@@ -40,6 +48,8 @@ export const exercise: Exercise = {
   },
 
   ping: (session) => pingApplet(session, AID),
+
+  repair: (apdu) => repairTlvCommand(apdu, WITHOUT_TLV),
 
   /** A key can be replaced, but never removed. The retry counters go both ways. */
   counters: (storage) => ({ keys: storage.keys(KEY_PREFIX).length }),
@@ -85,6 +95,8 @@ async function useSecureMessaging(piv: PivClient, random: Random): Promise<void>
   await piv.verify(Reference.pin, PIN);
   await keyIn(piv, "9a").sign(MESSAGE, "sha256");
   await piv.read(OBJECTS.printed);
+  const unpair = { ins: Instruction.verify, p1: Verify.logOut, p2: Reference.pairingCode };
+  await piv.require("end the pairing", unpair);
 }
 
 function keyIn(piv: PivClient, slot: string, algorithm: KeyAlgorithm = "p256"): CardKey {

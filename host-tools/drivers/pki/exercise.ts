@@ -12,7 +12,7 @@ import {
   PUC_DIGITS,
   ROLES,
 } from "../../../devices/pki/protocol.ts";
-import { CHAINING, SHORT_MAXIMUM } from "../../../firmware/card/apdu.ts";
+import { CHAINING, SELECT, SELECT_BY_NAME, SHORT_MAXIMUM } from "../../../firmware/card/apdu.ts";
 import { saysTriesLeft } from "../../../firmware/card/status.ts";
 import { encodeLatin1 } from "../../../firmware/codec/text.ts";
 import { rsaEncrypt } from "../../../firmware/crypto/rsa.ts";
@@ -87,7 +87,13 @@ async function decipherInParts(card: PkiClient): Promise<void> {
   const cryptogram = rsaEncrypt(KEY, DATA, new Random(DATA));
   const [first, last] = [cryptogram.slice(0, BLOCK_BYTES / 2), cryptogram.slice(BLOCK_BYTES / 2)];
   const command = { ins: Instruction.performOperation, ...parameters(DECIPHER[0]) };
-  await card.unlock("decryption", Algorithm.rsa, { pin, "key-id": IDS.decryption });
-  await card.require("take half a cryptogram", { ...command, cla: CHAINING, data: first });
+  const begin = async (): Promise<void> => {
+    await card.unlock("decryption", Algorithm.rsa, { pin, "key-id": IDS.decryption });
+    await card.require("take half a cryptogram", { ...command, cla: CHAINING, data: first });
+  };
+  await begin();
+  // Selecting the applet drops both the chain and the PIN.
+  await card.require("start again", { ins: SELECT, p1: SELECT_BY_NAME, data: AID });
+  await begin();
   await card.require("decipher", { ...command, data: last, expectedLength: SHORT_MAXIMUM });
 }
