@@ -14,16 +14,21 @@ export async function loadExercised(name: string): Promise<{ device: Device; exe
 
 /** A device's command layer, made from its descriptor and its driver alone. */
 export function commandTarget(device: Device, exercise: Exercise): FuzzTarget {
-  const { link, payloadOffset } = device.connectors[MAIN_CONNECTOR];
-  const { charts, connect, repair, commandsOf = (writes) => writes } = CARRIERS[link] ??
+  const { link, payloadOffset, decodeMessage } = device.connectors[MAIN_CONNECTOR];
+  const { charts, repair, commandsOf = (writes) => writes, ...carrier } = CARRIERS[link] ??
     PLAIN_CARRIER;
   return {
     device,
     exercise,
     charts: device.charts.filter((chart) => !charts.includes(chart)),
-    seeds: async () => [commandsOf(await recordWrites(device, exercise))],
-    connect,
+    async seeds() {
+      const detours = exercise.detours?.map((tour) => ({ ...exercise, tour })) ?? [];
+      const sessions = [exercise, ...detours].map((each) => recordWrites(device, each));
+      return (await Promise.all(sessions)).map((writes) => commandsOf(writes));
+    },
+    ...carrier,
     repair: exercise.repair ?? repair,
-    payloadOffset,
+    // It is an offset into the wire's frames, and such a driver writes something else.
+    payloadOffset: decodeMessage ? undefined : payloadOffset,
   };
 }
