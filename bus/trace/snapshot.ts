@@ -74,13 +74,30 @@ export class Snapshot {
   private saveFields(object: Record<string, unknown>): readonly unknown[] {
     const fields = { ...object };
     const names = Object.keys(fields);
+    const values = Object.values(fields);
     this.restorers.push(() => {
+      if (restoreInPlace(object, names, values)) return;
       // The order of fields shows in JSON, so all go from the first that is out of place.
       const present = Object.keys(object);
       const stray = present.findIndex((name, at) => name !== names[at]);
       if (stray >= 0) { for (const name of present.slice(stray)) delete object[name]; }
       for (const name of names) Reflect.set(object, name, fields[name]);
     });
-    return Object.values(fields);
+    return values;
   }
+}
+
+/** The quick way, for an object that still has the same fields. Says whether it has. */
+function restoreInPlace(
+  object: Record<string, unknown>,
+  names: readonly string[],
+  values: readonly unknown[],
+): boolean {
+  let index = 0;
+  for (const name in object) {
+    if (name !== names[index]) return false;
+    const value = values[index++];
+    if (!Object.is(object[name], value)) Reflect.set(object, name, value);
+  }
+  return index === names.length;
 }

@@ -11,7 +11,10 @@ export function decodeUtf8(bytes: Uint8Array): string {
 
 /** One byte for each character; one beyond ISO 8859-1 becomes a question mark. */
 export function encodeLatin1(text: string): Uint8Array {
-  return Uint8Array.from(text.replace(/[^\0-\xff]/gu, "?"), (letter) => letter.charCodeAt(0));
+  const letters = text.replace(/[^\0-\xff]/gu, "?");
+  const bytes = new Uint8Array(letters.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = letters.charCodeAt(index);
+  return bytes;
 }
 
 /** One character for each byte. `TextDecoder` would read this encoding as Windows-1252. */
