@@ -140,7 +140,7 @@ export class Block extends FixedBuffer {
 }
 
 /** The standard leaves the details to ISO/IEC 13239. These are libccid's: no final inversion. */
-function crc(bytes: Uint8Array, end: number): number {
+export function crc(bytes: Uint8Array, end: number): number {
   let sum = 0xffff;
   for (let index = 0; index < end; index++) {
     sum ^= bytes[index];

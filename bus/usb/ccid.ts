@@ -19,9 +19,9 @@ export const CCID_CHART = defineChart("ccid", {
 /** The type, a 32-bit length, the slot, the sequence number, and three bytes for the type's use. */
 export const CCID_HEADER_BYTES = 10;
 export const MAX_CCID_MESSAGE_BYTES = CCID_HEADER_BYTES + MAX_BLOCK_BYTES + 1;
-const Offset = { length: 1, slot: 5, sequence: 6, specific: 7 } as const;
+export const Offset = { length: 1, slot: 5, sequence: 6, specific: 7 } as const;
 
-const Command = {
+export const Command = {
   setParameters: 0x61,
   powerOn: 0x62,
   powerOff: 0x63,

@@ -7,7 +7,7 @@ import { failure } from "../system/errors.ts";
 import { StreamReader } from "../system/stream-reader.ts";
 import { type Stream, writeAll } from "../system/stream.ts";
 
-const PREFIX_BYTES = 2;
+export const PREFIX_BYTES = 2;
 export const MAX_PREFIXED_BYTES = 0xffff;
 
 export async function readPrefixed(

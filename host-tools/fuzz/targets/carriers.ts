@@ -28,9 +28,11 @@ import type { BleEnd } from "../../links/ble/mod.ts";
 import type { CardReader } from "../../links/iso7816/reader.ts";
 import type { Case } from "../case.ts";
 import type { FuzzTarget, Harness } from "../target.ts";
+import { HTTP_CARRIER } from "./http.ts";
 import { WireHarness } from "./wire.ts";
 
-export interface Carrier extends Pick<FuzzTarget, "connect" | "repair"> {
+export interface Carrier
+  extends Pick<FuzzTarget, "connect" | "repair" | "tamper" | "interruptions"> {
   /** The link's own machines, which have targets of their own. */
   readonly charts: readonly Chart[];
   /** Turns what a driver writes into whole commands, where those differ. */
@@ -43,6 +45,7 @@ export const PLAIN_CARRIER: Carrier = {
 };
 
 export const CARRIERS: Readonly<Record<string, Carrier | undefined>> = {
+  http: HTTP_CARRIER,
   iso7816: {
     charts: CARD_CHARTS,
     connect: ({ board, station }, malformed) =>
@@ -60,14 +63,14 @@ export const CARRIERS: Readonly<Record<string, Carrier | undefined>> = {
   },
 };
 
-class ApduHarness implements Harness, ReaderListener {
-  private readonly protocol: ReaderProtocol;
-  private result: Result | undefined;
+export class ApduHarness implements Harness, ReaderListener {
+  protected readonly protocol: ReaderProtocol;
+  protected result: Result | undefined;
 
   constructor(
-    private readonly board: Board,
+    protected readonly board: Board,
     slot: Slot,
-    private readonly malformed: (what: string) => void,
+    protected readonly malformed: (what: string) => void,
   ) {
     this.protocol = new ReaderProtocol(board.observers, slot, this);
   }
@@ -94,7 +97,7 @@ class ApduHarness implements Harness, ReaderListener {
 }
 
 /** Makes Lc say how much data there is. */
-function repairApdu(apdu: Uint8Array): Uint8Array {
+export function repairApdu(apdu: Uint8Array): Uint8Array {
   const command = new CommandApdu();
   if (apdu.length < HEADER_BYTES || command.parse(apdu, apdu.length)) return apdu;
   const { cla, ins, p1, p2, extended } = command;

@@ -6,11 +6,13 @@ import { closeQuietly, type Stream } from "../../system/stream.ts";
 import { MAX_PREFIXED_BYTES, PrefixedPort, readPrefixed, writePrefixed } from "../length-prefix.ts";
 import type { CardReader } from "./reader.ts";
 
-const Control = { off: 0, on: 1, reset: 2, sendAtr: 4 } as const;
+export type Reader = Pick<CardReader, "board" | "slot" | "reset" | "transmit" | "switchOff">;
+
+export const Control = { off: 0, on: 1, reset: 2, sendAtr: 4 } as const;
 const RESET_PATIENCE_MILLISECONDS = 5000;
 
 /** Plays the card's side. The protocol's only way to fail is to hang up, as a removed card does. */
-export async function serveVpcd(reader: CardReader, stream: Stream): Promise<void> {
+export async function serveVpcd(reader: Reader, stream: Stream): Promise<void> {
   const input = new StreamReader(stream);
   const stopWatching = reader.slot.watch(() => reader.slot.present || closeQuietly(stream));
   try {
@@ -26,14 +28,14 @@ export async function serveVpcd(reader: CardReader, stream: Stream): Promise<voi
   }
 }
 
-async function answer(reader: CardReader, message: Uint8Array): Promise<Uint8Array | undefined> {
+async function answer(reader: Reader, message: Uint8Array): Promise<Uint8Array | undefined> {
   if (message.length === 1) return await obey(reader, message[0]);
   const response = await reader.transmit(message);
   if (response.length <= MAX_PREFIXED_BYTES) return response;
   throw new Failure(`a response of ${response.length} bytes is more than vpcd's framing carries`);
 }
 
-async function obey(reader: CardReader, control: number): Promise<Uint8Array | undefined> {
+async function obey(reader: Reader, control: number): Promise<Uint8Array | undefined> {
   const { slot, board } = reader;
   switch (control) {
     case Control.off:
