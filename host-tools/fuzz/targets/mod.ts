@@ -11,6 +11,30 @@ const FRAMING_TARGETS: Targets = {
     summary: "the SDC's frames on a serial line",
     load: async () => (await import("./uart.ts")).target,
   },
+  "t1-card": {
+    summary: "a card's end of T=1, against a hostile reader",
+    load: async () => (await import("./t1-card.ts")).target,
+  },
+  "t1-reader": {
+    summary: "a reader's end of T=1, against a hostile card",
+    load: async () => (await import("./t1-reader.ts")).target,
+  },
+  apdu: {
+    summary: "the cases of an APDU, selection, chaining and GET RESPONSE",
+    load: async () => (await import("./apdu.ts")).target,
+  },
+  tlv: {
+    summary: "BER-TLV",
+    load: async () => (await import("./tlv.ts")).target,
+  },
+  ccid: {
+    summary: "a CCID reader's messages and its serial frames",
+    load: async () => (await import("./ccid.ts")).target,
+  },
+  vpcd: {
+    summary: "vsmartcard's messages",
+    load: async () => (await import("./vpcd.ts")).target,
+  },
 };
 
 /** Every target, loaded on demand. Each device has one under its own name. */
