@@ -1,7 +1,7 @@
 import { reasonOf } from "../system/errors.ts";
 import { complain } from "./terminal.ts";
 
-const STOP_SIGNALS: readonly Deno.Signal[] = Deno.build.os === "windows"
+export const STOP_SIGNALS: readonly Deno.Signal[] = Deno.build.os === "windows"
   ? ["SIGINT", "SIGBREAK"]
   : ["SIGINT", "SIGTERM", "SIGHUP"];
 

@@ -1,14 +1,15 @@
 /** Cases in files: a folder for each target, and a file for each case, named by its contents. */
 
+import type { Device } from "../../bus/device.ts";
 import { crc32 } from "../../firmware/codec/crc.ts";
 import { formatHexNumber } from "../../firmware/codec/hex.ts";
 import { encodeUtf8 } from "../../firmware/codec/text.ts";
 import { UsageError } from "../../firmware/errors.ts";
 import { attempt } from "../system/errors.ts";
 import { readJson, statIfPresent } from "../system/files.ts";
-import { type Case, decodeCase, encodeCase } from "./case.ts";
+import { type Action, type Case, decodeCase, encodeCase } from "./case.ts";
 
-export function readCorpus(root: string, target: string): Case[] {
+export function readCorpus(root: string, target: string, device: Device): Case[] {
   const folder = `${root}/${target}`;
   if (!statIfPresent(folder)) return [];
   const names = attempt(
@@ -18,8 +19,17 @@ export function readCorpus(root: string, target: string): Case[] {
   return names.filter((name) => /\.json$/i.test(name)).sort().map((name) => {
     const actions = decodeCase(readJson(`${folder}/${name}`));
     if (actions === undefined) throw new UsageError(`${folder}/${name} is not a list of actions`);
-    return actions;
+    const foreign = actions.find((action) => !suits(action, device));
+    if (foreign === undefined) return actions;
+    throw new UsageError(
+      `${folder}/${name}: ${device.name} cannot take ${JSON.stringify(foreign)}`,
+    );
   });
+}
+
+function suits(action: Action, { buttons = {}, signals = {} }: Device): boolean {
+  if ("button" in action) return Object.hasOwn(buttons, action.button);
+  return !("signal" in action) || Object.hasOwn(signals, action.signal);
 }
 
 /** Gives the file's path, without its extension. */
@@ -28,7 +38,10 @@ export function saveCase(root: string, target: string, actions: Case): string {
   const stem = `${root}/${target}/${formatHexNumber(crc32(bytes), 8).toLowerCase()}`;
   attempt(`write ${stem}.json`, () => {
     Deno.mkdirSync(`${root}/${target}`, { recursive: true });
-    Deno.writeFileSync(`${stem}.json`, bytes);
+    // Other shards may be reading the folder, and must not find half a case.
+    const draft = `${stem}.${crypto.randomUUID()}`;
+    Deno.writeFileSync(draft, bytes);
+    Deno.renameSync(draft, `${stem}.json`);
   });
   return stem;
 }

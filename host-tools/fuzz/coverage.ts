@@ -5,11 +5,12 @@ type Outcome = string | number;
 
 /** Remembers each transition that was taken, and each status that each command has given. */
 export class Coverage implements Omit<Probe, "note"> {
-  size = 0;
   /** Nested, so that the hot path builds no key. */
   private readonly machines = new Map<string, Map<string, Set<Outcome>>>();
   private readonly commands = new Map<string, Set<Outcome>>();
   private lastCommand = "";
+
+  constructor(private readonly onNew: () => void) {}
 
   transition(machine: string, from: string, to: string): void {
     let states = this.machines.get(machine);
@@ -37,7 +38,7 @@ export class Coverage implements Omit<Probe, "note"> {
     if (outcomes === undefined) table.set(key, outcomes = new Set());
     if (outcomes.has(outcome)) return;
     outcomes.add(outcome);
-    this.size++;
+    this.onNew();
   }
 }
 

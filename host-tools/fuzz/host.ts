@@ -23,8 +23,8 @@ const MAX_FAULTS_PER_RUN = 3;
 /** These runtimes give an uncaught error the same exit status as a handled one. */
 const UNCAUGHT_ERROR =
   /^Traceback \(most recent|^Exception in thread |^Unhandled exception|^panic: |^thread .* panicked|^error: Uncaught|^Node\.js v\d|PHP Fatal error|AddressSanitizer/m;
-/** How a shell reports that its command died of a signal. */
-const SIGNALLED_STATUS = 129;
+/** How a shell reports that its command died of a signal. Above it is the likes of `exit(-1)`. */
+const SIGNALLED_STATUS = { first: 129, last: 192 };
 
 export interface HostTrial {
   readonly plan: Plan;
@@ -45,7 +45,11 @@ export async function runHost(trial: HostTrial): Promise<HostRun> {
   let replies = 0;
   await using live = await LiveBoard.start(trial.plan, { catalogue: DEVICES, emit() {} });
   const { device, observers } = live.station.board;
-  observers.add({ sent: (connector) => connector === MAIN_CONNECTOR && replies++ });
+  const { exposes = () => true } = device.connectors[MAIN_CONNECTOR];
+  observers.add({
+    sent: (connector, bytes, offset, length) =>
+      connector === MAIN_CONNECTOR && exposes(bytes.subarray(offset, offset + length)) && replies++,
+  });
   const ending = await runCaptured(trial.program, {
     ...trial,
     environment: environmentOf([live.describe()]),
@@ -66,5 +70,6 @@ export function chooseFaults(seed: string, { device, replies }: HostRun): string
 function verdictOn({ timedOut, status, output }: Ending): HostRun["verdict"] {
   if (timedOut) return "hang";
   if (status === 0) return "passed";
-  return status >= SIGNALLED_STATUS || UNCAUGHT_ERROR.test(output) ? "crash" : "gave up";
+  const signalled = status >= SIGNALLED_STATUS.first && status <= SIGNALLED_STATUS.last;
+  return signalled || UNCAUGHT_ERROR.test(output) ? "crash" : "gave up";
 }

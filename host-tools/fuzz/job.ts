@@ -14,10 +14,14 @@ export interface Job {
   /** It ends at whichever comes first. */
   readonly seconds: number;
   readonly inputs: number;
+  /** Set to 1 to end it early. A campaign is too busy to take a message. */
+  readonly interruption: Int32Array<SharedArrayBuffer>;
 }
 
 export interface Progress {
   readonly inputs: number;
+  /** How many cases were worth keeping. */
+  readonly kept: number;
   readonly transitions: number;
   readonly missing: readonly string[];
 }
@@ -36,11 +40,12 @@ scope.onmessage = async ({ data: job }) => {
   const target = await TARGETS[job.target].load();
   let deadline: number | undefined;
   let nextReport = 0;
+  let kept = 0;
   const report = (done: boolean): void => {
     const { inputs, coverage } = campaign;
     const transitions = transitionsOf(target.charts).length;
     scope.postMessage({
-      progress: { inputs, transitions, missing: coverage.missing(target.charts) },
+      progress: { inputs, kept, transitions, missing: coverage.missing(target.charts) },
       done,
     });
     nextReport = performance.now() + REPORT_MILLISECONDS;
@@ -50,10 +55,16 @@ scope.onmessage = async ({ data: job }) => {
     isOver(inputs) {
       const now = performance.now();
       deadline ??= now + 1000 * job.seconds;
-      if (now >= nextReport) report(false);
       return inputs >= job.inputs || now >= deadline;
     },
-    onKept: (kept) => scope.postMessage({ kept }),
+    isInterrupted() {
+      if (performance.now() >= nextReport) report(false);
+      return Atomics.load(job.interruption, 0) !== 0;
+    },
+    onKept(actions) {
+      kept++;
+      scope.postMessage({ kept: actions });
+    },
     onFinding: (finding) => scope.postMessage({ finding }),
   });
   await campaign.run();

@@ -1,8 +1,10 @@
 import type { Action, Case } from "./case.ts";
 import type { Dice } from "./dice.ts";
+import { cardMovements, spoilAnswer } from "./far-ends.ts";
 import { splice, tamper } from "./tamper.ts";
 import type { FuzzTarget } from "./target.ts";
 
+const MAX_STRETCH_ACTIONS = 24;
 const MAX_CHANGES = 4;
 const MAX_INPUT_BYTES = 128 * 1024;
 /** Just over the time-outs that the protocols have. */
@@ -24,15 +26,24 @@ export class Mutator {
     const { buttons = {}, signals = {} } = target.device;
     this.interruptions = [
       { cycle: "power" },
+      ...target.interruptions ?? [],
+      ...cardMovements(target.device),
       ...WAITS.map((wait) => ({ wait })),
       ...Object.keys(buttons).map((button) => ({ button })),
       ...Object.keys(signals).map((signal) => ({ signal, text: "" })),
     ];
   }
 
-  mutate(original: Case): Case {
-    const actions = [...original];
-    for (let left = 1 + this.dice.below(MAX_CHANGES); left > 0; left--) this.change(actions);
+  /** A way on from `start` in a case. Where that case ends, another takes over. */
+  improvise(source: Case, start: number, stretches: number): Case {
+    const { dice } = this;
+    const actions: Action[] = [];
+    for (let left = stretches; left > 0; left--) {
+      if (start >= source.length) start = dice.below((source = dice.pick(this.corpus)).length);
+      const stretch = source.slice(start, start += 1 + dice.below(MAX_STRETCH_ACTIONS));
+      for (let changes = 1 + dice.below(MAX_CHANGES); changes > 0; changes--) this.change(stretch);
+      actions.push(...stretch);
+    }
     return actions;
   }
 
@@ -69,6 +80,10 @@ export class Mutator {
         action.text.slice(at + dice.below(3));
       return [{ ...action, text }];
     }
+    if ("answer" in action) {
+      const spoilt = spoilAnswer(action, target.device.connectors[action.connector].link, dice);
+      return dice.oneIn(4) ? [spoilt, dice.pick(this.interruptions)] : [spoilt];
+    }
     if (!("send" in action)) return [dice.pick(this.interruptions)];
     const { send } = action;
     if (target.stream && dice.oneIn(8)) {
@@ -76,15 +91,17 @@ export class Mutator {
       return [{ send: send.subarray(0, middle) }, { send: send.subarray(middle) }];
     }
     const donor = this.borrow();
-    const payload = tamper(
-      this.payloadOf(send),
-      dice,
-      "send" in donor ? this.payloadOf(donor.send) : NOTHING,
-    );
-    const start = target.payloadOffset?.(send) ?? 0;
-    const changed = start === 0 ? payload : splice(send, start, Infinity, payload);
+    const changed = this.tamper(send, "send" in donor ? donor.send : NOTHING);
     if (changed.length > MAX_INPUT_BYTES) return [action];
     return [{ send: target.repair && !dice.oneIn(UNREPAIRED) ? target.repair(changed) : changed }];
+  }
+
+  private tamper(input: Uint8Array, donor: Uint8Array): Uint8Array {
+    const { dice, target } = this;
+    if (target.tamper) return target.tamper(input, dice, donor);
+    const payload = tamper(this.payloadOf(input), dice, this.payloadOf(donor));
+    const start = target.payloadOffset?.(input) ?? 0;
+    return start === 0 ? payload : splice(input, start, Infinity, payload);
   }
 
   private payloadOf(input: Uint8Array): Uint8Array {

@@ -4,9 +4,9 @@ import type { Board } from "../../bus/board.ts";
 import { type Device, MAIN_CONNECTOR } from "../../bus/device.ts";
 import { Failure, messageOf } from "../../firmware/errors.ts";
 import type { Exercise } from "../drivers/exercise.ts";
-import { WatchedBoard } from "../runtime/watched-board.ts";
 import { Invariants } from "./invariants.ts";
-import { type Problem, QUIET_MILLISECONDS, simulateForFuzzing } from "./subject.ts";
+import { type Problem, problemOf } from "./problem.ts";
+import { QUIET_MILLISECONDS, simulateForFuzzing } from "./subject.ts";
 
 /** Each as `--fault` takes it. */
 export async function findCuts(device: Device, exercise: Exercise): Promise<string[]> {
@@ -45,26 +45,30 @@ export async function tryCut(
 ): Promise<Problem | undefined> {
   let problem: Problem | undefined;
   const report = (kind: Problem["kind"], text: string): void => void (problem ??= { kind, text });
-  const options = { faults: [cut], trace, boardClass: trace ? WatchedBoard : undefined };
-  await using simulation = await simulateForFuzzing(device, exercise, options);
+  await using simulation = await simulateForFuzzing(device, exercise, { faults: [cut], trace });
   const { board } = simulation;
   new Invariants(board, exercise, (promise) => report("invariant", promise));
   board.observers.add({
-    crashed: (error) => report("exception", messageOf(error)),
+    crashed: (error) => problem ??= problemOf(error),
     storageFailed: ({ message }) => report("invariant", message),
   });
   const tour = (): Promise<void> =>
     exercise.tour(simulation.newSession()).catch((error) => {
       if (!(error instanceof Failure)) report("exception", `in the driver: ${messageOf(error)}`);
     });
+  const audit = (): void => {
+    const flaw = flawInMemory(board, exercise);
+    if (flaw !== undefined) report("invariant", flaw);
+  };
 
   await tour();
   await simulation.advance(QUIET_MILLISECONDS);
+  // Now as well, since the second tour may write over the damage.
+  audit();
   await exercise.ping(simulation.newSession())
     .catch((error) => report("no answer", `after the restart, ${messageOf(error)}`));
   await tour();
-  const flaw = flawInMemory(board, exercise);
-  if (flaw !== undefined) report("invariant", flaw);
+  audit();
   return problem;
 }
 

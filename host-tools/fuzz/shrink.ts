@@ -16,16 +16,14 @@ export async function shrink(
   for (const [index, action] of [...actions.entries()]) {
     if (!("send" in action)) continue;
     const start = target.payloadOffset?.(action.send) ?? 0;
-    const without = (bytes: Uint8Array, at: number, count: number): Uint8Array => {
-      const shorter = splice(bytes, Math.max(at, start), count, NOTHING);
-      return target.repair?.(shorter) ?? shorter;
-    };
-    const send = await removeRuns(
-      action.send,
-      without,
-      (send) => fails(actions.with(index, { send })),
-    );
-    actions = actions.with(index, { send });
+    const cut = (bytes: Uint8Array, at: number, count: number): Uint8Array =>
+      splice(bytes, Math.max(at, start), count, NOTHING);
+    const mended: typeof cut = (...where) => target.repair!(cut(...where));
+    const stillFails = (send: Uint8Array): Promise<boolean> => fails(actions.with(index, { send }));
+    let { send } = action;
+    // The fault may lie behind the checksum, or in a wrong length itself.
+    if (target.repair) send = await removeRuns(send, mended, stillFails);
+    actions = actions.with(index, { send: await removeRuns(send, cut, stillFails) });
   }
   return await withoutActions(actions);
 }

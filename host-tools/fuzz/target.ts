@@ -13,6 +13,8 @@ export interface FuzzTarget {
   readonly charts: readonly Chart[];
   /** Whether an input means the same when it comes in pieces. */
   readonly stream?: boolean;
+  /** Whether an input costs about as much as going back does, so that tries can stay short. */
+  readonly costly?: boolean;
   /** Valid sessions to start from. */
   seeds(): Case[] | Promise<Case[]>;
   /** `malformed` is for a reply that breaks the protocol. */

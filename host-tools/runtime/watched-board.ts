@@ -6,6 +6,8 @@ import { withTimeLimit } from "./time-limit.ts";
 export class WatchedBoard extends Board {
   /** Far above the slowest honest event, which is making an RSA key on a busy machine. */
   static eventLimitMilliseconds = 20_000;
+  /** A limit costs more than most events do, so a caller may keep one over many instead. */
+  watching = true;
 
   override receive(connector: number, bytes: Uint8Array, offset: number, length: number): void {
     this.runEvent(() => this.firmware?.receive(connector, bytes, offset, length));
@@ -16,6 +18,10 @@ export class WatchedBoard extends Board {
   }
 
   protected override runEvent(handle: () => void): void {
-    super.runEvent(() => withTimeLimit(WatchedBoard.eventLimitMilliseconds, handle));
+    super.runEvent(this.watching ? limited(handle) : handle);
   }
+}
+
+function limited(handle: () => void): () => void {
+  return () => withTimeLimit(WatchedBoard.eventLimitMilliseconds, handle);
 }

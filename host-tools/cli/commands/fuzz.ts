@@ -2,8 +2,9 @@ import { UsageError } from "../../../firmware/errors.ts";
 import type { Arguments, Command } from "../arguments.ts";
 import { fuzzHost } from "../fuzz/host.ts";
 import { fuzzPower } from "../fuzz/power.ts";
+import { FuzzRun } from "../fuzz/run.ts";
 import { fuzzTargets, listTargets } from "../fuzz/targets.ts";
-import { SEED, SET } from "../options.ts";
+import { SET } from "../options.ts";
 
 /** Each with the options that it has no use for. */
 const MODES = {
@@ -38,11 +39,7 @@ export const command: Command = {
   },
   async run(given) {
     if (given.has("list")) return listTargets(given.has("json"));
-    const options = {
-      seed: given.value("seed", SEED) ?? `${crypto.getRandomValues(new Uint32Array(1))[0]}`,
-      findings: given.text("findings") ?? "findings",
-    };
-    return await MODES[modeOf(given)].fuzz(given, options) > 0 ? 1 : 0;
+    return await MODES[modeOf(given)].fuzz(given, new FuzzRun(given)) > 0 ? 1 : 0;
   },
 };
 

@@ -5,18 +5,17 @@ import { integer } from "../../../firmware/fields.ts";
 import { chooseFaults, type HostRun, type HostTrial, runHost } from "../../fuzz/host.ts";
 import { loadDevice } from "../../runtime/target.ts";
 import { attempt } from "../../system/errors.ts";
-import { removeIfPresent } from "../../system/files.ts";
 import type { Arguments } from "../arguments.ts";
 import { printFacts } from "../facts.ts";
 import { parseAssignments } from "../options.ts";
-import { SHARD, WHOLE } from "../shard.ts";
 import { oneLine, print, showStatus } from "../terminal.ts";
-import { type FuzzOptions, limitsOf } from "./targets.ts";
+import type { FuzzRun } from "./run.ts";
 
 const USUAL_TIMEOUT_SECONDS = 30;
 const TIMEOUT = integer(1, 24 * 3600);
 const MAX_FINDINGS = 10;
-const ENDING_SIGNALS = ["SIGINT", "SIGTERM"] as const;
+/** The run without faults counts the replies, which must come out the same each time. */
+const CLEAN_SEED = "0";
 
 interface HostFinding {
   readonly kind: HostRun["verdict"];
@@ -28,47 +27,46 @@ interface HostFinding {
 }
 
 /** Gives how many findings there were. Each run's seed is the next number after the last one's. */
-export async function fuzzHost(given: Arguments, options: FuzzOptions): Promise<number> {
-  const trial = await trialOf(given);
-  const { inputs: maxRuns, seconds } = limitsOf(given);
-  const shard = given.value("shard", SHARD) ?? WHOLE;
+export async function fuzzHost(given: Arguments, run: FuzzRun): Promise<number> {
+  const { limits, shard } = run;
+  const trial = await trialOf(given, run.interruption);
   const clean = await runClean(trial);
-  const deadline = performance.now() + 1000 * seconds;
+  const deadline = performance.now() + 1000 * limits.seconds;
   const tally = { passed: 0, "gave up": 0, crash: 0, hang: 0 };
   const findings: HostFinding[] = [];
-  for (let runs = 0; runs < maxRuns && findings.length < MAX_FINDINGS; runs++) {
-    const seed = `${BigInt(options.seed) + BigInt(runs * shard.count + shard.index)}`;
-    showStatus(`run ${runs + 1}, seed ${seed}: ${findings.length} findings`);
-    const { verdict, finding } = await runFaulty(trial, clean, seed, options.findings);
-    if (trial.interruption.aborted) break;
+  for (let runs = 0; runs < limits.inputs && !run.interrupted; runs++) {
+    const seed = `${BigInt(run.seed) + BigInt(runs * shard.count + shard.index)}`;
+    run.showProgress(`run ${runs + 1}, seed ${seed}, ${findings.length} found`);
+    const { verdict, finding } = await runFaulty(trial, clean, seed, run.findings);
+    if (run.interrupted) break;
     tally[verdict]++;
     if (finding) findings.push(finding);
-    if (performance.now() >= deadline) break;
+    if (performance.now() >= deadline || findings.length === MAX_FINDINGS) break;
   }
   showStatus("");
-  if (given.has("json")) printFacts({ seed: options.seed, runs: tally, findings }, true);
-  else report(options.seed, tally, findings);
+  const { seed, interrupted } = run;
+  if (given.has("json")) printFacts({ seed, runs: tally, interrupted, findings }, true);
+  else report(seed, tally, findings);
   return findings.length;
 }
 
 /** It takes no image, since a run can be repeated only if each starts with the same device. */
-async function trialOf(given: Arguments): Promise<HostTrial> {
+async function trialOf(given: Arguments, interruption: AbortSignal): Promise<HostTrial> {
   const { program } = given;
   if (program === undefined) throw new UsageError("--host needs your program, after --");
   const { name } = await loadDevice(given.text("host")!);
-  const stop = new AbortController();
-  for (const signal of ENDING_SIGNALS) Deno.addSignalListener(signal, () => stop.abort());
   const settings = parseAssignments(given.all("set"));
   return {
     plan: { id: name, target: name, settings, attachments: given.all("attach"), traffic: false },
     program,
     timeoutMilliseconds: 1000 * (given.value("timeout", TIMEOUT) ?? USUAL_TIMEOUT_SECONDS),
-    interruption: stop.signal,
+    interruption,
   };
 }
 
 async function runClean(trial: HostTrial): Promise<HostRun> {
-  const run = await runHost(trial);
+  const run = await runHost({ ...trial, plan: { ...trial.plan, seed: CLEAN_SEED } });
+  if (trial.interruption.aborted) return run;
   if (run.verdict !== "passed") {
     const how = run.timedOut ? "runs past --timeout" : `exits with ${run.status}`;
     const lastWords = run.output.trim().split("\n").at(-1);
@@ -85,15 +83,22 @@ async function runFaulty(
   root: string,
 ): Promise<{ verdict: HostRun["verdict"]; finding?: HostFinding }> {
   const faults = chooseFaults(seed, clean);
-  const [trace, log] = ["trace", "log"].map((ending) => `${root}/host-${seed}.${ending}`);
-  attempt(`create ${root}`, () => Deno.mkdirSync(root, { recursive: true }));
-  const plan = { ...trial.plan, seed, faults, trace };
+  using scratch = new DisposableStack();
+  const draft = scratch.adopt(
+    attempt("create a trace", () => Deno.makeTempFileSync()),
+    Deno.removeSync,
+  );
+  const plan = { ...trial.plan, seed, faults, trace: draft };
   const { verdict, status, output } = await runHost({ ...trial, plan });
   if (verdict === "passed" || verdict === "gave up" || trial.interruption.aborted) {
-    removeIfPresent(trace);
     return { verdict };
   }
-  attempt(`write ${log}`, () => Deno.writeTextFileSync(log, output));
+  const [trace, log] = ["trace", "log"].map((ending) => `${root}/host-${seed}.${ending}`);
+  attempt(`save a finding in ${root}`, () => {
+    Deno.mkdirSync(root, { recursive: true });
+    Deno.copyFileSync(draft, trace);
+    Deno.writeTextFileSync(log, output);
+  });
   return { verdict, finding: { kind: verdict, seed, faults, status, trace, log } };
 }
 

@@ -20,6 +20,7 @@ export function commandTarget(device: Device, exercise: Exercise): FuzzTarget {
   return {
     device,
     exercise,
+    costly: true,
     charts: device.charts.filter((chart) => !charts.includes(chart)),
     async seeds() {
       const detours = exercise.detours?.map((tour) => ({ ...exercise, tour })) ?? [];
