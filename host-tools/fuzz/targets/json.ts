@@ -19,6 +19,8 @@ const TOKEN = /\.\.\.|\$?\w+|"[^"]*"|\S/g;
 const MAX_RUN_TOKENS = 6;
 const COPIES = [0, 2, LIMITS.repeats + 1, LIMITS.depth + 1, LIMITS.aliases + 1];
 const GIST_WORDS = 10;
+const DOUBLINGS = Math.floor(Math.log2(LIMITS.selections)) - 1;
+const USES = LIMITS.rootFields;
 
 const QUERIES = [
   { query: "{ device { id } }" },
@@ -42,6 +44,11 @@ const AT_THE_LIMITS = [
   `{ device(${numbered(LIMITS.arguments, (n) => `a${n}: 1`)}) { id } }`,
   numbered(LIMITS.definitions, (n) => `query Q${n} { __typename }`),
   "{ a ".repeat(LIMITS.depth) + "}".repeat(LIMITS.depth),
+  `{ ...F0 } ${
+    numbered(DOUBLINGS, (n) => `fragment F${n} on Query { ...F${n + 1} ...F${n + 1} }`)
+  }`,
+  `query($a: String = "${"a".repeat(LIMITS.copies / USES)}") ` +
+  `{ ${numbered(USES, (n) => `a${n}: __type(name: $a) { name }`)} }`,
 ];
 
 export const target: FuzzTarget = {
@@ -72,7 +79,7 @@ class GraphqlHarness extends HttpHarness {
 
 /** The words before the first that could have come from the request. */
 function gistOf(message: string): string {
-  return message.split(/["']/, 1)[0].split(" ", GIST_WORDS).join(" ");
+  return message.split(/["']|U\+/, 1)[0].split(" ", GIST_WORDS).join(" ");
 }
 
 function seeds(): Case[] {
