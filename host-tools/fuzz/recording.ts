@@ -31,6 +31,7 @@ export async function recordWrites(device: Device, exercise: Exercise): Promise<
     recorder = new Recorder(board);
   };
   await using simulation = await simulateForFuzzing(device, exercise, { prepare });
+  for (const end of simulation.farEnds.values()) end.onAnswer = (answer) => recorder.add(answer);
   const { port: real } = simulation;
   const port: Port = {
     ...real,

@@ -36,7 +36,7 @@ const QUERIES = [
   { query: "{ ...F } fragment F on Query { __typename ...G } fragment G on Query { ...F }" },
 ];
 
-/** Each is as much as a limit allows, so a small change takes it over. */
+/** Each is so near a limit that a small change takes it to the other side. */
 const AT_THE_LIMITS = [
   `{ ${numbered(LIMITS.rootFields, (n) => `a${n}: __typename`)} }`,
   `{ device { ${numbered(LIMITS.aliases, (n) => `a${n}: id`)} } }`,
@@ -47,7 +47,7 @@ const AT_THE_LIMITS = [
   `{ ...F0 } ${
     numbered(DOUBLINGS, (n) => `fragment F${n} on Query { ...F${n + 1} ...F${n + 1} }`)
   }`,
-  `query($a: String = "${"a".repeat(LIMITS.copies / USES)}") ` +
+  `query($a: String = "${"a".repeat(LIMITS.copies / (USES - 1))}") ` +
   `{ ${numbered(USES, (n) => `a${n}: __type(name: $a) { name }`)} }`,
 ];
 
