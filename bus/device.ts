@@ -27,6 +27,10 @@ export interface Connector {
   readonly link: string;
   /** Its frames are runs of bytes, which mean the same however they are split. */
   readonly stream?: true;
+  /** Whether a real line could lose or damage this frame, if it cannot all of them. */
+  exposes?(frame: Uint8Array): boolean;
+  /** What the device is told of a frame that it sent, even if the frame is then lost. */
+  receiptFor?(frame: Uint8Array): Uint8Array;
   /** Where the part of a frame begins that a real line could damage, if not at its start. */
   payloadOffset?(frame: Uint8Array): number;
   createDecoder(options?: { readonly detailed: boolean }): Decoder;

@@ -84,8 +84,9 @@ export class Saboteur implements TimerOwner {
 
   /** Says whether the frame goes on as it is. */
   private spoilFrame(direction: Direction, frame: Uint8Array): boolean {
+    const exposed = this.connector.exposes?.(frame) ?? true;
     const fault = this.choose((fault) =>
-      !strikesCommits(fault) && (fault.direction ?? direction) === direction &&
+      exposed && !strikesCommits(fault) && (fault.direction ?? direction) === direction &&
       (fault.kind !== "corrupt" || this.payloadOffset(frame) < frame.length) &&
       (fault.kind !== "split" || frame.length > 1)
     );
@@ -102,7 +103,8 @@ export class Saboteur implements TimerOwner {
       this.board.observers.fault(`${kind}: ${frame.length} bytes ${whither} the device${detail}`);
     switch (kind) {
       case "drop":
-        return report();
+        report();
+        return this.lose(lane.direction, frame);
       case "corrupt":
         report(`, ${this.flipBit(frame)}`);
         return lane.send(frame);
@@ -132,6 +134,11 @@ export class Saboteur implements TimerOwner {
         report();
         return this.cutPower(milliseconds);
     }
+  }
+
+  private lose(direction: Direction, frame: Uint8Array): void {
+    const receipt = direction === "out" && this.connector.receiptFor?.(frame);
+    if (receipt) this.board.wire.send(MAIN_CONNECTOR, receipt);
   }
 
   /** Says what it did. */

@@ -17,6 +17,10 @@ export function bleConnector(decodeValue: Decoder): Connector {
   return {
     name: "ble",
     link: "ble",
+    // Commands, events and the header of a data packet stay inside the device.
+    exposes: (packet) => packet[0] === hci.Packet.data,
+    payloadOffset: () => hci.HeaderBytes.data,
+    receiptFor: (packet) => hci.packetCompleted(hci.readUint16(packet, 1) & hci.HANDLE_MASK),
     decodeMessage: decodeValue,
     createDecoder() {
       const sides = { in: new Side("in", decodeValue), out: new Side("out", decodeValue) };

@@ -48,8 +48,15 @@ export class GattClient implements Central, FrameListener {
     this.reassembler.clear();
     this.connected = this.radio.connect(this);
     if (!this.connected) throw new Failure("the device is not advertising: it is off, or in use");
-    this.mtu = Math.min(mtu, readUint16(await this.request(Att.exchangeMtu, [mtu]), 1));
-    await this.request(Att.write, [Handle.subscription, 1]);
+    try {
+      const offered = readUint16(await this.request(Att.exchangeMtu, [mtu]), 1);
+      this.mtu = Math.max(DEFAULT_MTU, Math.min(mtu, offered));
+      await this.request(Att.write, [Handle.subscription, 1]);
+    } catch (error) {
+      // Kept, it would be a connection on which nothing is ever notified.
+      this.disconnect();
+      throw error;
+    }
   }
 
   disconnect(): void {
