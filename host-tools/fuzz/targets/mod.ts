@@ -35,6 +35,30 @@ const FRAMING_TARGETS: Targets = {
     summary: "vsmartcard's messages",
     load: async () => (await import("./vpcd.ts")).target,
   },
+  hid: {
+    summary: "HID reports and their channels",
+    load: async () => (await import("./usb/hid.ts")).load(),
+  },
+  usbip: {
+    summary: "the USB/IP stream, control requests, and the endpoints of HID, CDC-ACM and CCID",
+    load: async () => (await import("./usb/usbip.ts")).load(),
+  },
+  hci: {
+    summary: "a peripheral's Bluetooth host, against a hostile controller",
+    load: async () => (await import("./ble/hci.ts")).load(),
+  },
+  "hci-controller": {
+    summary: "our Bluetooth controller, against a hostile host",
+    load: async () => (await import("./ble/hci-controller.ts")).load(),
+  },
+  "l2cap-att": {
+    summary: "L2CAP fragments and ATT requests",
+    load: async () => (await import("./ble/l2cap-att.ts")).load(),
+  },
+  "ble-chunks": {
+    summary: "the GATT writes that a wallet joins into messages and transfers",
+    load: async () => (await import("./ble/chunks.ts")).load(),
+  },
 };
 
 /** Every target, loaded on demand. Each device has one under its own name. */
