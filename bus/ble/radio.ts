@@ -64,10 +64,10 @@ export class Radio extends Machine<StateOf<typeof RADIO_CHART>> implements Frame
     this.tell(hci.disconnected(HANDLE, hci.HciStatus.remoteUserEnded));
   }
 
-  /** Sends all or part of an L2CAP frame from the central. */
+  /** Sends all or part of an L2CAP frame from the central. Even an empty part can start one. */
   send(start: boolean, bytes: Uint8Array, offset: number, length: number): void {
     const { packet } = this;
-    for (let sent = 0; sent < length && this.state === "connected";) {
+    for (let sent = 0; this.state === "connected";) {
       const count = Math.min(length - sent, hci.MAX_FRAGMENT_BYTES);
       const first = start && sent === 0;
       hci.beginData(
@@ -79,6 +79,7 @@ export class Radio extends Machine<StateOf<typeof RADIO_CHART>> implements Frame
       packet.append(bytes, offset + sent, count);
       sent += count;
       this.board.wire.send(MAIN_CONNECTOR, packet.bytes, 0, packet.length);
+      if (sent === length) return;
     }
   }
 
