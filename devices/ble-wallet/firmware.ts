@@ -168,7 +168,7 @@ export class Wallet implements Firmware, PipeApplication, MessageListener, Unloc
   private reject(command: Command, reason: string): void {
     const { keyword } = command;
     if (keyword === "sign:" || keyword === "destinationAddress:") this.dialogue.takeApproval();
-    if (keyword === "DATA_OTA") this.transfer.discard();
+    if (keyword === "DATA_OTA") this.transfer.discard(keyword);
     const reply = failureReply(command, this.settings.dialect);
     this.refuse(`${keyword.replace(":", "")} refused: ${reason}`, reply);
   }

@@ -40,17 +40,20 @@ export class Transfer extends Machine<StateOf<typeof TRANSFER_CHART>> implements
   private wrapped = false;
   private readonly wrapping = new Base64Decoder();
   private readonly preview = new FixedBuffer(PREVIEW_BYTES);
-  private readonly echo = new EchoFilter();
+  private readonly echo: EchoFilter;
   private readonly silence: Timer;
 
   constructor(private readonly context: Context) {
     super(TRANSFER_CHART, context.hardware.probe);
     this.image = new NftImage(context.hardware.storage, this.name);
     this.update = new FirmwareUpdate(context.hardware.storage);
+    this.echo = new EchoFilter(context.hardware.clock);
     this.silence = context.hardware.createTimer("transfer", this);
   }
 
+  /** A header that waited for a PIN or a silence may find another transfer in its way. */
   begin({ keyword, argument, base64 }: Command): void {
+    this.yieldTo(keyword);
     const { name, image, update } = this;
     const content = keyword === "DATA_OTA" ? update : keyword === "DATA_NFT_IMG" ? image : name;
     const size = Number(/^_?(\d+)SIZE$/i.exec(argument)?.[1]);
@@ -74,10 +77,10 @@ export class Transfer extends Machine<StateOf<typeof TRANSFER_CHART>> implements
     else this.request();
   }
 
-  /** Passes over the data of a transfer that was refused. */
-  discard(): void {
-    this.ensure("discarding");
-    this.silence.start(Wait.long);
+  /** Passes over the data that follows a header which was refused. */
+  discard(header: Keyword): void {
+    this.yieldTo(header);
+    this.skipRest();
   }
 
   /** Says whether this write only repeats the last chunk of a name. */
@@ -224,7 +227,12 @@ export class Transfer extends Machine<StateOf<typeof TRANSFER_CHART>> implements
     const reply = content === this.update ? "OTA_FAIL" : undefined;
     context.refuse(`${content.label} abandoned: ${reason}`, reply);
     context.rest(`The ${content.label} failed`);
-    this.discard();
+    this.skipRest();
+  }
+
+  private skipRest(): void {
+    this.ensure("discarding");
+    this.silence.start(Wait.long);
   }
 
   private stop(): void {
