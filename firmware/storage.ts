@@ -89,6 +89,10 @@ export class Storage implements StorageReader {
     return [...keys].sort();
   }
 
+  logNames(): string[] {
+    return [...new Set([...this.medium.logNames(), ...this.logs.keys()])];
+  }
+
   span(log: string): Span {
     const { first, next } = this.logs.get(log) ?? this.medium.span(log);
     return { first, next };

@@ -103,6 +103,11 @@ export interface Command {
   readonly extended?: boolean;
 }
 
+export interface CardResponse {
+  readonly data: Uint8Array;
+  readonly status: number;
+}
+
 export function encodeCommand(command: Command): Uint8Array {
   const { cla = 0, ins, p1 = 0, p2 = 0, data = new Uint8Array(), expectedLength = 0 } = command;
   if (data.length > MAX_DATA) throw new RangeError(`${data.length} bytes do not fit in an APDU`);

@@ -1,6 +1,7 @@
 /** The host's side of ISO/IEC 7816-4, for every card's driver. */
 
 import {
+  type CardResponse,
   CHAINING,
   type Command,
   encodeCommand,
@@ -24,10 +25,7 @@ const MAX_RESPONSE_PARTS = 1024;
 /** The card still answers, but the link lost track of one command. */
 export class LostCommand extends Failure {}
 
-export interface CardResponse {
-  readonly data: Uint8Array;
-  readonly status: number;
-}
+export type { CardResponse };
 
 export class CardClient {
   constructor(readonly port: Port) {}
