@@ -6,7 +6,7 @@ import { ROOT } from "./support/cli.ts";
 /** Each may import those before it. */
 const LAYERS = ["firmware", "bus", "devices", "host-tools"];
 /** The devices that are built on another. */
-const BUILT_ON = {};
+const BUILT_ON = { esdc: ["taxcore-se"], vsdc: ["sdc"] };
 const PURE_NODE_MODULES = ["node:crypto", "node:buffer"];
 const IMPURE = new RegExp(
   [
