@@ -12,11 +12,12 @@ const TRIES_PER_VISIT = 128;
 /** A kept case ends where it reached something new, so half of the visits are this near the end. */
 const TAIL_ACTIONS = 3;
 /**
- * Going back costs as much as a hundred frames do. So while nothing new turns up, tries may get a
- * stretch longer after each this many inputs. Long sessions also fill buffers and wrap counters.
+ * Short tries go deepest, but going back costs as much as a hundred frames do. So while nothing new
+ * turns up, a few tries get ever longer. Those also fill buffers and wrap counters.
  */
-const DRY_INPUTS_PER_STRETCH = 1000;
-const MAX_STRETCHES = { cheap: 256, costly: 4 };
+const TRIES_PER_LONG_TRY = 8;
+const DRY_INPUTS_PER_STRETCH = 250;
+const MAX_STRETCHES = { cheap: 512, costly: 16 };
 /** Asking whether the device still answers costs more than a try does. */
 const TRIES_PER_LIVENESS_CHECK = 32;
 const SHRINK_MILLISECONDS = 20_000;
@@ -157,6 +158,7 @@ export class Campaign implements AsyncDisposable {
   }
 
   private chooseStretches(): number {
+    if (!this.dice.oneIn(TRIES_PER_LONG_TRY)) return 1;
     const earned = (this.inputs - this.newsInput) / DRY_INPUTS_PER_STRETCH;
     const most = MAX_STRETCHES[this.target.costly ? "costly" : "cheap"];
     return 1 + this.dice.below(Math.min(earned, most));

@@ -59,6 +59,13 @@ export async function simulateForFuzzing(
   return Object.assign(simulation, { farEnds });
 }
 
+/** With each of their states. They never change, and would be half of a snapshot. */
+function chartsOf({ device: { charts } }: WatchedBoard): object[] {
+  const states = new Set(charts.map(({ start }) => start));
+  for (const { successors } of states) successors.forEach((next) => states.add(next));
+  return [...charts, ...states];
+}
+
 /** A target's device, with all that judges it. */
 export class Subject implements AsyncDisposable {
   readonly board: WatchedBoard;
@@ -72,7 +79,8 @@ export class Subject implements AsyncDisposable {
   problem: Problem | undefined;
   /** While a time limit is running: the time after which no action starts under it. */
   private sharedUntil: number | undefined;
-  private readonly lasting: object[] = [];
+  /** What going back leaves alone. */
+  private readonly lasting: object[];
   private readonly harness: Harness;
   private readonly invariants: Invariants;
 
@@ -84,6 +92,7 @@ export class Subject implements AsyncDisposable {
     board.watching = simulation.station.options.trace !== undefined;
     // An event's own limit must strike first, or the trace would end without that event.
     if (board.watching) this.patienceMilliseconds *= 2;
+    this.lasting = [board.medium, board.device, target, target.exercise, ...chartsOf(board)];
     board.observers.add({ crashed: (error) => this.blame(error) });
     this.invariants = new Invariants(
       board,
@@ -107,11 +116,10 @@ export class Subject implements AsyncDisposable {
 
   /** Gives the function that comes back to this moment. A later moment is lost by that. */
   mark(): () => void {
-    const { board, simulation, harness, invariants, target } = this;
+    const { board, simulation, harness, invariants } = this;
     const medium = board.medium as UndoableMedium;
     const { commits } = medium;
-    const outside = [medium, board.device, target, target.exercise, ...this.lasting];
-    const snapshot = new Snapshot([simulation, harness, invariants], outside);
+    const snapshot = new Snapshot([simulation, harness, invariants], this.lasting);
     return () => {
       snapshot.restore();
       medium.undoTo(commits);

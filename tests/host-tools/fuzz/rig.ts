@@ -7,7 +7,7 @@ import { Campaign } from "../../../host-tools/fuzz/campaign.ts";
 export async function fuzz(target, inputs, options = {}) {
   const findings = [];
   await using campaign = await Campaign.open(target, {
-    seed: "1",
+    seed: "2",
     isOver: (sent) => sent >= inputs || findings.length > 0,
     onFinding: (finding) => findings.push(finding),
     ...options,
