@@ -1,11 +1,11 @@
 import type { FixedBuffer } from "../../firmware/buffers.ts";
 import type { CommandApdu } from "../../firmware/card/apdu.ts";
 import type { Applet } from "../../firmware/card/applet.ts";
+import { deliver, type Outcome, Refusal } from "../../firmware/card/refusal.ts";
 import { Status } from "../../firmware/card/status.ts";
 import type { Hardware, Probe } from "../../firmware/hardware.ts";
 import { Audit } from "./audit.ts";
 import { AID, Instruction, INSTRUCTIONS, PIN_CLASS } from "./protocol.ts";
-import { type Outcome, Refusal } from "./refusal.ts";
 import { Session } from "./session.ts";
 import type { SamSettings } from "./settings.ts";
 import { Signer } from "./signer.ts";
@@ -39,13 +39,7 @@ export class AvatarApplet implements Applet {
   }
 
   process(command: CommandApdu, response: FixedBuffer): number {
-    const outcome = this.run(command);
-    if (outcome instanceof Refusal) {
-      this.probe.note(outcome.reason);
-      return outcome.status;
-    }
-    response.append(outcome);
-    return Status.ok;
+    return deliver(this.run(command), response, this.probe);
   }
 
   private run(command: CommandApdu): Outcome {

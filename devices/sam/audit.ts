@@ -1,8 +1,10 @@
 /** The card's side of the proof of audit (sections 3.8 to 3.12). */
 
 import type { CommandApdu } from "../../firmware/card/apdu.ts";
+import { checkLength, NO_DATA, type Outcome, Refusal } from "../../firmware/card/refusal.ts";
 import { Status } from "../../firmware/card/status.ts";
 import { viewOf } from "../../firmware/codec/bytes.ts";
+import { signSha1, verifySha1 } from "../../firmware/crypto/rsa-sha1.ts";
 import { rsaEncrypt } from "../../firmware/crypto/rsa.ts";
 import type { Hardware } from "../../firmware/hardware.ts";
 import { defineChart, Machine, type StateOf } from "../../firmware/machine.ts";
@@ -10,6 +12,7 @@ import { encodeCounters, type Layout } from "./counters.ts";
 import { encodeCount, joinSized, sized } from "./encoding.ts";
 import { AUDIT_TOKEN, IDENTITY, readCounters, writeCounters } from "./memory.ts";
 import { Outbox, OUTBOXES } from "./outbox.ts";
+import { checkChunkParameters, checkParameters } from "./parameters.ts";
 import {
   Instruction,
   KEY_BYTES,
@@ -18,15 +21,6 @@ import {
   SHORT_BYTES,
   TOKEN_BYTES,
 } from "./protocol.ts";
-import {
-  checkChunkParameters,
-  checkLength,
-  checkParameters,
-  NO_DATA,
-  type Outcome,
-  Refusal,
-} from "./refusal.ts";
-import { sign, verify } from "./signature.ts";
 
 export const AUDIT_CHART = defineChart("audit", {
   idle: ["awaiting-proof"],
@@ -107,14 +101,14 @@ export class Audit extends Machine<StateOf<typeof AUDIT_CHART>> {
       encodeCounters(counters, this.layout),
       token,
     );
-    return joinSized(rsaEncrypt(authorityKey, auditData, random), sign(key, auditData));
+    return joinSized(rsaEncrypt(authorityKey, auditData, random), signSha1(key, auditData));
   }
 
   private judge(proof: Uint8Array): Outcome {
     const { storage } = this.hardware;
     this.ensure("awaiting-proof");
     const token = Uint8Array.fromHex(AUDIT_TOKEN.require(storage));
-    if (!verify(IDENTITY.require(storage).authorityKey, token, proof)) {
+    if (!verifySha1(IDENTITY.require(storage).authorityKey, token, proof)) {
       const reason = "the proof is not the authority's signature of the latest START_AUDIT's token";
       return new Refusal(SamStatus.wrongProof, reason);
     }

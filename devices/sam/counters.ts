@@ -1,5 +1,6 @@
 /** The card's counters (sections 4.3.17 to 4.3.35), and what an invoice does to them. */
 
+import { Refusal } from "../../firmware/card/refusal.ts";
 import { concatenate } from "../../firmware/codec/bytes.ts";
 import {
   type Amount,
@@ -16,7 +17,6 @@ import {
 } from "./encoding.ts";
 import type { Transaction } from "./invoice.ts";
 import { SamStatus } from "./protocol.ts";
-import { Refusal } from "./refusal.ts";
 
 const COUNTS = ["normal", "sales", "refunds", "lastAudited", "beingAudited"] as const;
 export const VALUES = ["salesValue", "refundsValue", "salesTax", "refundsTax"] as const;

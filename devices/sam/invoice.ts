@@ -1,9 +1,9 @@
 /** The data of the four commands that sign an invoice, less the nonce (section 3.3). */
 
+import { Refusal } from "../../firmware/card/refusal.ts";
 import { concatenate } from "../../firmware/codec/bytes.ts";
 import { type Amount, decodeAmounts, encodeAmount, sized, splitSized } from "./encoding.ts";
 import { MAX_SIGNED_BYTES, SamStatus } from "./protocol.ts";
-import { Refusal } from "./refusal.ts";
 
 /** Each one's code is its index. */
 export const TYPES = ["sale", "refund"] as const;

@@ -1,10 +1,11 @@
 import { FixedBuffer } from "../../firmware/buffers.ts";
 import type { CommandApdu } from "../../firmware/card/apdu.ts";
+import { checkLength, type Outcome, Refusal } from "../../firmware/card/refusal.ts";
 import { fromBigInt, viewOf } from "../../firmware/codec/bytes.ts";
 import type { Probe } from "../../firmware/hardware.ts";
 import { type Chart, defineChart, Machine } from "../../firmware/machine.ts";
+import { checkChunkParameters } from "./parameters.ts";
 import { LAST_CHUNK, SamStatus, SHORT_BYTES } from "./protocol.ts";
-import { checkChunkParameters, checkLength, type Outcome, Refusal } from "./refusal.ts";
 
 /** The longest result, a FULL_SIGNATURE behind its length. */
 const CAPACITY = 554;

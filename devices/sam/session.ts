@@ -1,10 +1,11 @@
 import type { CommandApdu } from "../../firmware/card/apdu.ts";
+import { checkLength, type Outcome, Refusal } from "../../firmware/card/refusal.ts";
 import { equalBytes } from "../../firmware/codec/bytes.ts";
 import type { Hardware } from "../../firmware/hardware.ts";
 import { defineChart, Machine, type StateOf } from "../../firmware/machine.ts";
 import { PIN } from "./memory.ts";
+import { checkParameters } from "./parameters.ts";
 import { NONCE_BYTES, PIN_BYTES, SamStatus } from "./protocol.ts";
-import { checkLength, checkParameters, type Outcome, Refusal } from "./refusal.ts";
 
 export const SESSION_CHART = defineChart("session", { closed: ["open"], open: ["closed"] });
 

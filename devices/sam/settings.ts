@@ -1,15 +1,11 @@
 import { CARD_SETTINGS } from "../../bus/iso7816/smart-card.ts";
-import { PRIVATE_KEY, PUBLIC_KEY, type PublicKey } from "../../firmware/crypto/pem.ts";
-import { modulusOf, type RsaPublicKey } from "../../firmware/crypto/rsa.ts";
-import { type Format, hexBytes, integer, matching, oneOf } from "../../firmware/fields.ts";
+import { RSA_PRIVATE_KEY, RSA_PUBLIC_KEY } from "../../firmware/crypto/rsa-2048.ts";
+import { hexBytes, integer, matching, oneOf } from "../../firmware/fields.ts";
 import type { Settings, StoredValuesOf } from "../../firmware/settings.ts";
 import { MAX_COUNT } from "./encoding.ts";
-import { CERTIFICATE_ID_BYTES, KEY_BYTES } from "./protocol.ts";
+import { CERTIFICATE_ID_BYTES } from "./protocol.ts";
 
 const MAX_PIN_TRIES = 127;
-
-export const RSA_PRIVATE_KEY = rsa2048(PRIVATE_KEY, "an unencrypted RSA-2048 private key");
-export const RSA_PUBLIC_KEY = rsa2048(PUBLIC_KEY, "an RSA-2048 public key");
 
 export const PIN_FIELD = {
   summary: "the card's PIN",
@@ -60,18 +56,3 @@ export const SETTINGS = {
 } as const satisfies Settings;
 
 export type SamSettings = StoredValuesOf<typeof SETTINGS>;
-
-function rsa2048<Key extends PublicKey>(
-  format: Format<Key>,
-  description: string,
-): Format<Extract<Key, RsaPublicKey>> {
-  const suits = (key: PublicKey): key is Extract<Key, RsaPublicKey> =>
-    key.kty === "RSA" && modulusOf(key).length === KEY_BYTES;
-  return {
-    expects: `${description} in PEM, as NAME=@FILE`,
-    parse(text) {
-      const key = format.parse(text);
-      return key && suits(key) ? key : undefined;
-    },
-  };
-}

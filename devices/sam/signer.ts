@@ -2,7 +2,9 @@
 
 import { sha1 } from "@noble/hashes/legacy.js";
 import type { CommandApdu } from "../../firmware/card/apdu.ts";
+import { checkLength, type Outcome, Refusal } from "../../firmware/card/refusal.ts";
 import { concatenate } from "../../firmware/codec/bytes.ts";
+import { signSha1 } from "../../firmware/crypto/rsa-sha1.ts";
 import { rsaEncrypt } from "../../firmware/crypto/rsa.ts";
 import type { Hardware } from "../../firmware/hardware.ts";
 import { count, type Counters, encodeCounters } from "./counters.ts";
@@ -10,10 +12,9 @@ import { encodeCount, joinSized, sized } from "./encoding.ts";
 import { checkSignedLength, decodeTransaction, type Transaction } from "./invoice.ts";
 import { IDENTITY, readCounters, writeCounters } from "./memory.ts";
 import { Outbox, OUTBOXES } from "./outbox.ts";
+import { checkParameters } from "./parameters.ts";
 import { Instruction, ONE_STEP, SamStatus } from "./protocol.ts";
-import { checkLength, checkParameters, type Outcome, Refusal } from "./refusal.ts";
 import type { SamSettings } from "./settings.ts";
-import { sign } from "./signature.ts";
 
 export class Signer {
   readonly signature: Outbox;
@@ -82,7 +83,7 @@ export class Signer {
   }
 
   private sign(message: Uint8Array): Uint8Array {
-    return sign(IDENTITY.require(this.hardware.storage).key, message);
+    return signSha1(IDENTITY.require(this.hardware.storage).key, message);
   }
 
   private encrypt(message: Uint8Array): Uint8Array {

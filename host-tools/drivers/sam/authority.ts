@@ -3,7 +3,7 @@
 import { decodeCounters, type ReportedCounters } from "../../../devices/sam/counters.ts";
 import { splitSized } from "../../../devices/sam/encoding.ts";
 import { TOKEN_BYTES } from "../../../devices/sam/protocol.ts";
-import { sign, verify } from "../../../devices/sam/signature.ts";
+import { signSha1, verifySha1 } from "../../../firmware/crypto/rsa-sha1.ts";
 import { rsaDecrypt, type RsaPrivateKey, type RsaPublicKey } from "../../../firmware/crypto/rsa.ts";
 import { Failure } from "../../../firmware/errors.ts";
 
@@ -30,12 +30,12 @@ export function proveAudit(
   const [encrypted, signature] = splitSized(request, 2) ?? [];
   if (encrypted === undefined) throw new Failure("the lengths in the audit request do not add up");
   const auditData = decrypt(key, encrypted);
-  if (!verify(cardKey, auditData, signature)) {
+  if (!verifySha1(cardKey, auditData, signature)) {
     throw new Failure("the audit data is not signed with this card's key");
   }
   const [certificateId, , , counters, token] = splitSized(auditData, AUDIT_FIELDS) ?? [];
   if (token?.length !== TOKEN_BYTES) throw new Failure("the audit data is malformed");
-  return { certificateId, counters: countersIn(counters), proof: sign(key, token) };
+  return { certificateId, counters: countersIn(counters), proof: signSha1(key, token) };
 }
 
 function decrypt(key: RsaPrivateKey, encrypted: Uint8Array): Uint8Array {

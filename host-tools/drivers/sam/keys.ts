@@ -1,7 +1,7 @@
 /** The keys that the authority works with: the user's, or else those in the card's own image. */
 
 import { IDENTITY, TEST_AUTHORITY_KEY } from "../../../devices/sam/memory.ts";
-import { RSA_PRIVATE_KEY, RSA_PUBLIC_KEY } from "../../../devices/sam/settings.ts";
+import { RSA_PRIVATE_KEY, RSA_PUBLIC_KEY } from "../../../firmware/crypto/rsa-2048.ts";
 import type { RsaPrivateKey, RsaPublicKey } from "../../../firmware/crypto/rsa.ts";
 import { UsageError } from "../../../firmware/errors.ts";
 import type { ValuesOf } from "../../../firmware/fields.ts";

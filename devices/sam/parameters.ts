@@ -1,17 +1,7 @@
 import type { CommandApdu } from "../../firmware/card/apdu.ts";
-import { Status } from "../../firmware/card/status.ts";
+import { Refusal } from "../../firmware/card/refusal.ts";
 import { formatHexNumber } from "../../firmware/codec/hex.ts";
 import { LAST_CHUNK, SamStatus } from "./protocol.ts";
-
-/** A status word, with the note that tells the host's author how they earned it. */
-export class Refusal {
-  constructor(readonly status: number, readonly reason: string) {}
-}
-
-/** What a command comes to: the data of its response, or a refusal. */
-export type Outcome = Uint8Array | Refusal;
-
-export const NO_DATA = new Uint8Array();
 
 export function checkParameters(command: CommandApdu, p2 = 0): Refusal | undefined {
   if (command.p1 !== 0) return new Refusal(SamStatus.incorrectP1, "P1 must be 00");
@@ -22,9 +12,4 @@ export function checkParameters(command: CommandApdu, p2 = 0): Refusal | undefin
 export function checkChunkParameters({ p1, p2 }: CommandApdu): Refusal | undefined {
   if (p1 > LAST_CHUNK) return new Refusal(SamStatus.incorrectP1, "P1, LAST_CHUNK, is 00 or 01");
   return p2 > 0 ? undefined : new Refusal(SamStatus.incorrectP2, "P2, the chunk's size, is 00");
-}
-
-export function checkLength(data: Uint8Array, length: number, what: string): Refusal | undefined {
-  if (data.length === length) return undefined;
-  return new Refusal(Status.wrongLength, `the data must be ${what}`);
 }
