@@ -15,7 +15,7 @@ const SERIAL_BYTES = 16;
 const BACKDATING = DAY;
 const LIFETIME = 20 * 365 * DAY;
 
-const ATTRIBUTES = {
+export const ATTRIBUTES = {
   C: "2.5.4.6",
   ST: "2.5.4.8",
   L: "2.5.4.7",
