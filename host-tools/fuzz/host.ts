@@ -61,10 +61,11 @@ export async function runHost(trial: HostTrial): Promise<HostRun> {
 export function chooseFaults(seed: string, { device, replies }: HostRun): string[] {
   const dice = new Dice(seed);
   const kinds = [...REPLY_FAULTS, ...device.connectors[MAIN_CONNECTOR].stream ? ["split"] : []];
-  return Array.from(
-    { length: 1 + dice.below(MAX_FAULTS_PER_RUN) },
-    () => `${dice.pick(kinds)}:direction=out,nth=${1 + dice.below(replies)}`,
-  );
+  return Array.from({ length: 1 + dice.below(MAX_FAULTS_PER_RUN) }, () => {
+    const kind = dice.pick(kinds);
+    const direction = kind === "cut-mid-reply" ? "" : "direction=out,";
+    return `${kind}:${direction}nth=${1 + dice.below(replies)}`;
+  });
 }
 
 function verdictOn({ timedOut, status, output }: Ending): HostRun["verdict"] {

@@ -1,4 +1,7 @@
 import assert from "node:assert/strict";
+import { parseFault } from "../../../bus/fault.ts";
+import { DEVICES } from "../../../devices/mod.ts";
+import { chooseFaults } from "../../../host-tools/fuzz/host.ts";
 import { ROOT, scratch, solderless, solderlessJson } from "../../support/cli.ts";
 
 const CLIENT = [Deno.execPath(), "run", "-A", `${ROOT}tests/host-tools/fuzz/fragile-client.ts`];
@@ -12,6 +15,18 @@ async function fuzzHost(folder, options, program = CLIENT) {
   );
   return { code, stderr, ...JSON.parse(stdout || "{}") };
 }
+
+Deno.test("each fault that a seed chooses suits the device, and strikes a reply", async () => {
+  for (const load of Object.values(DEVICES)) {
+    const { device } = await load();
+    for (let seed = 0; seed < 50; seed++) {
+      for (const text of chooseFaults(`${seed}`, { device, replies: 3 })) {
+        const { direction, nth } = parseFault(text, device);
+        assert.ok(direction === "out" && nth <= 3, text);
+      }
+    }
+  }
+});
 
 Deno.test("a fragile client's hang and crash are found, and a finding's seed repeats it", async () => {
   using folder = scratch();
