@@ -91,6 +91,17 @@ export const JSON_VALUE: Format<unknown> = {
   parse: parseJson,
 };
 
+/** A server's address, to which paths are added. */
+export const HTTPS_BASE: Format<string> = {
+  expects: "an https URL with no query, or nothing",
+  parse(text) {
+    if (text === "") return text;
+    const url = URL.parse(text);
+    const plain = url?.protocol === "https:" && url.href === url.origin + url.pathname;
+    return plain ? url.href.replace(/\/+$/, "") : undefined;
+  },
+};
+
 export function matching(pattern: RegExp, expects: string): Format<string> {
   return { expects, parse: (text) => pattern.test(text) ? text : undefined };
 }
