@@ -18,6 +18,8 @@ export interface Exercise {
   readonly detours?: readonly ((session: Session) => Promise<void>)[];
   /** For a device with an uplink. An SD slot gets its stand-in without being asked. */
   readonly server?: StandInServer;
+  /** The text of a file that the device reads from that stand-in, if it has one of this name. */
+  readonly cardFile?: (name: string) => string | undefined;
   /** A harmless request that the device answers in any state. It throws if no answer comes. */
   ping(session: Session): Promise<void>;
   /** Mends the lengths and checksums of a command that was tampered with. */

@@ -5,7 +5,7 @@ import type { Device } from "../../bus/device.ts";
 import type { FrameSink } from "../../bus/frame-queue.ts";
 import { decodeMessage, encodeMessage } from "../../bus/message.ts";
 import { type RequestHead, type ResponseHead, UNREACHABLE } from "../../bus/net/http.ts";
-import type { SlotEvent } from "../../bus/sd-slot.ts";
+import type { SlotEvent, SlotRequest } from "../../bus/sd-slot.ts";
 import { encodeUtf8 } from "../../firmware/codec/text.ts";
 import type { Timer, TimerOwner } from "../../firmware/timer.ts";
 import { type Exercise, LATENCY_MILLISECONDS, type StandInServer } from "../drivers/exercise.ts";
@@ -102,13 +102,21 @@ class Server extends FarEnd {
 
 /** It is in its slot at power-on, and keeps nothing. */
 class MemoryCard extends FarEnd {
+  constructor(board: Board, connector: number, private readonly files: Exercise["cardFile"]) {
+    super(board, connector);
+  }
+
   override power(on: boolean): void {
     super.power(on);
     if (on) this.send(encodeMessage<SlotEvent>({ type: "inserted" }), 0);
   }
 
-  protected answer(): Uint8Array {
-    return encodeMessage<SlotEvent>({ type: "written" });
+  protected answer(frame: Uint8Array): Uint8Array {
+    const request = decodeMessage<SlotRequest>(frame);
+    if (!("read" in request)) return encodeMessage<SlotEvent>({ type: "written" });
+    const text = this.files?.(request.read);
+    if (text === undefined) return encodeMessage<SlotEvent>({ type: "absent" });
+    return encodeMessage<SlotEvent>({ type: "read" }, encodeUtf8(text));
   }
 
   protected inPlaceOf(_proper: Uint8Array | undefined, other: Uint8Array): Uint8Array {
@@ -117,10 +125,10 @@ class MemoryCard extends FarEnd {
 }
 
 /** Before the first power-on. Gives them by connector. */
-export function plugFarEnds(board: Board, { server }: Exercise): Map<number, FarEnd> {
+export function plugFarEnds(board: Board, { server, cardFile }: Exercise): Map<number, FarEnd> {
   const ends = new Map<number, FarEnd>();
   for (const [index, { link }] of board.device.connectors.entries()) {
-    if (link === "sd-slot") ends.set(index, new MemoryCard(board, index));
+    if (link === "sd-slot") ends.set(index, new MemoryCard(board, index, cardFile));
     if (link === "uplink" && server) ends.set(index, new Server(board, index, server));
   }
   return ends;
@@ -137,10 +145,14 @@ export function cardMovements({ connectors }: Device): Answer[] {
 /** Makes an answer on that `link` late, missing or damaged. */
 export function spoilAnswer(original: Answer, link: string, dice: Dice): Answer {
   if (dice.oneIn(6)) return { ...original, after: dice.pick(DELAYS) };
-  const answer = link === "uplink"
-    ? spoilResponse(original.answer, dice)
-    : encodeMessage(dice.pick(SLOT_EVENTS));
-  return { ...original, answer };
+  const spoil = link === "uplink" ? spoilResponse : spoilSlotEvent;
+  return { ...original, answer: spoil(original.answer, dice) };
+}
+
+function spoilSlotEvent(frame: Uint8Array, dice: Dice): Uint8Array {
+  const { body, ...event } = decodeMessage<SlotEvent>(frame);
+  if (body.length === 0 || dice.oneIn(4)) return encodeMessage(dice.pick(SLOT_EVENTS));
+  return encodeMessage(event, tamperWithBody(body, dice, body));
 }
 
 function spoilResponse(frame: Uint8Array, dice: Dice): Uint8Array {
