@@ -19,8 +19,10 @@ export interface Identity {
 
 export const IDENTITY = new Cell<Identity>("identity");
 
+type IdentitySettings = Pick<typeof SETTINGS, "ssn" | "tin" | "activated" | "td" | keyof Keys>;
+
 export function createIdentity(
-  { ssn, tin, activated, td, key, intkey, shakey }: ValuesOf<typeof SETTINGS>,
+  { ssn, tin, activated, td, key, intkey, shakey }: ValuesOf<IdentitySettings>,
   { random, now }: Factory,
 ): Identity {
   const orRandom = (given?: Uint8Array): string => formatHex(given ?? random.bytes(KEY_BYTES));

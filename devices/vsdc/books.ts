@@ -1,0 +1,107 @@
+import { Cell } from "../../firmware/cell.ts";
+import { Malformed } from "../../firmware/codec/malformed.ts";
+import { checkData, checkParts } from "../sdc/health.ts";
+import type { Memory } from "../sdc/memory.ts";
+import { Refusal } from "../sdc/protocol.ts";
+import type { ReceiptData, Stamp } from "../sdc/receipt.ts";
+import type { Register } from "../sdc/register.ts";
+import { type ReceiveCommand, RECORD_TIME, type SendCommand } from "./exchanges.ts";
+import { cursorOf, receivedRows } from "./inbox.ts";
+import { countWaiting, OUTBOX } from "./outbox.ts";
+import { ErrorCode, wrongFormat } from "./protocol.ts";
+import { receiptRow } from "./receipt-row.ts";
+import { checkRows, type LooseRow, type Row } from "./rows.ts";
+import type { Uplink } from "./uplink.ts";
+
+export const BRANCH = new Cell<string>("branch");
+
+/** Receipts are queued past this too, since `capacity` is their limit. */
+const MAX_WAITING_PARCELS = 1_000_000;
+
+/**
+ * What both of the till's protocols work on. A call that gives a `Refusal` has changed nothing. To
+ * keep other records, pass `memory` to a `Table`.
+ */
+export class Books {
+  constructor(
+    readonly memory: Memory,
+    readonly register: Register,
+    private readonly uplink: Uplink,
+  ) {}
+
+  get branch(): string {
+    return BRANCH.require(this.memory.storage);
+  }
+
+  /** Whether the device is in a state to keep or give records. */
+  checkService(): Refusal | undefined {
+    const { memory } = this;
+    const inactive = memory.contents.identity.activated ? undefined : notActivated();
+    return checkData(memory) ?? inactive ?? checkParts(memory, "hardware");
+  }
+
+  activate(): void {
+    this.memory.changeIdentity({ activated: true });
+    this.uplink.synchronise();
+  }
+
+  /** Counts, signs and queues a receipt. `details` are tags of 24.8.1 that the signature omits. */
+  sell(data: ReceiptData, details: LooseRow = {}): Stamp | Refusal {
+    // The key is not known until the receipt is counted, and by then it is too late to refuse.
+    const checked = checkRows("SEND_RECEIPT", [{ ...details, sdcId: "-", totSdcRcptNo: 0 }]);
+    if (checked instanceof Malformed) return wrongFormat(checked.reason);
+    const stamp = this.register.accept(data);
+    if (stamp instanceof Refusal) {
+      return stamp.code === ErrorCode.notActivated ? notActivated() : stamp;
+    }
+    this.queue("SEND_RECEIPT", [{
+      bhfId: this.branch,
+      rptNo: String(this.register.currentZReport),
+      regDt: RECORD_TIME.format(stamp.time),
+      ...checked[0],
+      ...receiptRow({ data, stamp }),
+    }]);
+    return stamp;
+  }
+
+  /** Adds to the newest receipt's text. The receipt may have left already, so it goes again. */
+  addText(lines: readonly string[]): void {
+    for (const line of lines) this.memory.addLine(line);
+    this.queue("SEND_RECEIPT", [receiptRow(this.memory.contents.ledger.newest!)]);
+  }
+
+  /** Queues records for the authority. */
+  send(
+    command: Exclude<SendCommand, "SEND_RECEIPT">,
+    given: readonly LooseRow[],
+  ): Refusal | undefined {
+    if (countWaiting(this.memory.storage) >= MAX_WAITING_PARCELS) {
+      const reason = `${MAX_WAITING_PARCELS} messages are already waiting for the authority`;
+      return new Refusal(ErrorCode.memoryFull, reason);
+    }
+    const rows = checkRows(command, given);
+    if (rows instanceof Malformed) return wrongFormat(rows.reason);
+    const refusal = this.checkService();
+    if (refusal === undefined && rows.length > 0) this.queue(command, rows);
+    return refusal;
+  }
+
+  /** The device's copy of the authority's records, which it then brings up to date. */
+  receive(command: ReceiveCommand): Row[] | Refusal {
+    const refusal = this.checkService();
+    if (refusal) return refusal;
+    this.uplink.refresh(command);
+    if (cursorOf(this.memory, command) === undefined) return this.uplink.explainSilence();
+    return receivedRows(this.memory, command);
+  }
+
+  private queue(command: SendCommand, rows: readonly Row[]): void {
+    OUTBOX.append(this.memory, { command, rows });
+    this.uplink.parcelQueued();
+  }
+}
+
+function notActivated(): Refusal {
+  const reason = "the device is not activated; /initializer/selectInitInfo does that";
+  return new Refusal(ErrorCode.notActivated, reason);
+}
