@@ -3,9 +3,9 @@
  * it. Amounts are JSON numbers here, and become whole numbers before any arithmetic.
  */
 
-/** In each of these lists, a name's place is its number. */
-export const INVOICE_TYPES = ["Normal", "ProForma", "Copy", "Training", "Advance"] as const;
-export const TRANSACTION_TYPES = ["Sale", "Refund"] as const;
+import type { INVOICE_TYPES, TRANSACTION_TYPES } from "../taxcore-se/invoice.ts";
+
+/** A name's place is its number. */
 export const PAYMENT_TYPES = [
   "Other",
   "Cash",
@@ -90,4 +90,10 @@ export interface InvoiceResult {
 export interface Invoice {
   readonly request: InvoiceRequest;
   readonly result: InvoiceResult;
+}
+
+export function refersBack(
+  request: Pick<InvoiceRequest, "invoiceType" | "transactionType">,
+): boolean {
+  return request.invoiceType === "Copy" || request.transactionType === "Refund";
 }
