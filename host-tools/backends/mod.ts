@@ -4,4 +4,5 @@ import type { Backend } from "./backend.ts";
 export const BACKENDS: Readonly<Record<string, () => Promise<{ readonly backend: Backend }>>> = {
   "fdm-cloud": () => import("./fdm-cloud/mod.ts"),
   rwanda: () => import("./rwanda/mod.ts"),
+  sgmf: () => import("./sgmf/mod.ts"),
 };
