@@ -21,6 +21,8 @@ export interface Applet {
   readonly instructions: InstructionNames;
   /** Gets each command of a chain as it comes, where others get the whole as one command. */
   readonly handlesChaining?: boolean;
+  /** A short Le of 0 gets the whole response at once, even past 256 bytes. */
+  readonly answersInFull?: boolean;
   /** Also called when it is selected already. Any status but 9000 leaves no applet selected. */
   select(command: CommandApdu, response: FixedBuffer): number;
   /** Another applet is being selected. */

@@ -159,8 +159,9 @@ export class Dispatcher extends Machine<StateOf<typeof DISPATCHER_CHART>> {
 
   /** Hosts written for T=0 leave Le out and still want the data, so no Le counts as an Le of 0. */
   private sendPart(reply: FixedBuffer): number {
-    const { expectedLength, extended } = this.command;
-    const wanted = expectedLength || (extended ? EXTENDED_MAXIMUM : SHORT_MAXIMUM);
+    const { expectedLength, expectsAll, extended } = this.command;
+    const all = extended || this.selected?.answersInFull ? EXTENDED_MAXIMUM : SHORT_MAXIMUM;
+    const wanted = expectsAll ? all : expectedLength || all;
     const count = Math.min(wanted, this.response.length - this.responseSent);
     reply.append(this.response.bytes, this.responseSent, count);
     this.responseSent += count;
