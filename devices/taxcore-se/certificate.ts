@@ -24,6 +24,8 @@ const PURPOSES = {
   authentication: [x509.id_kp_clientAuth, `${OUR_ARC}.3.34`],
 };
 
+export type Purpose = keyof typeof PURPOSES;
+
 export interface Taxpayer {
   readonly uid: string;
   readonly tin: string;
@@ -38,7 +40,7 @@ export interface Taxpayer {
 export function certify(
   issuer: Authority,
   holder: Taxpayer & { readonly key: RsaPublicKey },
-  purpose: keyof typeof PURPOSES,
+  purpose: Purpose,
   occasion: Occasion,
 ): Uint8Array {
   return issueCertificate(issuer, {

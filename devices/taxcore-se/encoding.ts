@@ -2,17 +2,34 @@
 
 import * as packed from "micro-packed";
 import { decodeLatin1, encodeLatin1 } from "../../firmware/codec/text.ts";
+import type { Format } from "../../firmware/fields.ts";
 import { KEY_BYTES, type Version } from "./protocol.ts";
 
 export const UID_BYTES = 8;
 export const ID_BYTES = 20;
 const AMOUNT_BYTES = 7;
-const EXPONENT_BYTES = 3;
+export const EXPONENT_BYTES = 3;
 
 /** Amounts are whole numbers of the fourth decimal place. */
 export const AMOUNT_PLACES = 4;
 export const MAX_AMOUNT = (1n << BigInt(8 * AMOUNT_BYTES)) - 1n;
 export const AMOUNT = packed.bigint(AMOUNT_BYTES);
+
+/** The whole range is beyond what a `number` holds exactly. */
+export const AMOUNT_TEXT: Format<bigint> = {
+  expects: `a number from 0 to ${formatAmount(MAX_AMOUNT)}, with at most four decimals`,
+  parse(text) {
+    const [, whole, fraction = ""] = /^(\d{1,13})(?:\.(\d{1,4}))?$/.exec(text) ?? [];
+    if (whole === undefined) return undefined;
+    const amount = BigInt(whole + fraction.padEnd(AMOUNT_PLACES, "0"));
+    return amount <= MAX_AMOUNT ? amount : undefined;
+  },
+};
+
+export function formatAmount(amount: bigint): string {
+  const digits = String(amount).padStart(AMOUNT_PLACES + 1, "0");
+  return `${digits.slice(0, -AMOUNT_PLACES)}.${digits.slice(-AMOUNT_PLACES)}`;
+}
 
 export const RSA_BLOCK = packed.bytes(KEY_BYTES);
 export const UID = packed.apply(packed.bytes(UID_BYTES), {

@@ -11,16 +11,23 @@ import { KEY_BYTES } from "./protocol.ts";
 export const INVOICE_TYPES = ["Normal", "ProForma", "Copy", "Training", "Advance"] as const;
 export const TRANSACTION_TYPES = ["Sale", "Refund"] as const;
 export const MAX_TAX_CATEGORIES = 26;
+/** Where a request says how many taxes follow. */
+export const TAX_COUNT_OFFSET = 57;
 
-const ECHOED = {
-  /** Milliseconds since 1970. */
-  time: packed.U64BE,
+const SUMMARY = {
   tin: ID,
   buyerId: ID,
   invoiceType: packed.U8,
   transactionType: packed.U8,
   amount: AMOUNT,
 };
+
+/** `time` is in milliseconds since 1970. */
+const ECHOED = { time: packed.U64BE, ...SUMMARY };
+
+/** Export Audit Data tells this much of the last invoice, after the internal data. */
+export const INVOICE_SUMMARY = packed.struct(SUMMARY);
+export const SUMMARY_BYTES = 49;
 
 export const INVOICE_REQUEST = packed.struct({
   ...ECHOED,

@@ -20,11 +20,13 @@ import { AMOUNT, RSA_BLOCK, tryDecode, UID } from "./encoding.ts";
 import { KEY_BYTES } from "./protocol.ts";
 
 export const TAXCORE_KEY_VERSION = 1;
+export const KEY_VERSION_BYTES = 4;
+export const AUDIT_REQUEST_BYTES = KEY_VERSION_BYTES + KEY_BYTES;
 export const TOKEN_BYTES = 16;
 export const DIRECTIVE_BYTES = 2 * KEY_BYTES;
 export const DIRECTIVE_ACTIONS = ["disable", "enable", "set-limit"] as const;
 
-const TOTALS = packed.struct({ sales: AMOUNT, refunds: AMOUNT });
+export const TOTALS = packed.struct({ sales: AMOUNT, refunds: AMOUNT });
 export type Totals = packed.UnwrapCoder<typeof TOTALS>;
 
 const INTERNAL_DATA = packed.struct({

@@ -3,9 +3,11 @@ import type { Driver } from "./driver.ts";
 /** Each device's driver, loaded on demand. */
 export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: Driver }>>> = {
   sdc: () => import("./sdc/mod.ts"),
+  vsdc: () => import("./vsdc/mod.ts"),
   "apdu-test": () => import("./apdu-test/mod.ts"),
   pki: () => import("./pki/mod.ts"),
   sam: () => import("./sam/mod.ts"),
+  "taxcore-se": () => import("./taxcore-se/mod.ts"),
   piv: () => import("./piv/mod.ts"),
   quantum: () => import("./quantum/mod.ts"),
   "ble-wallet": () => import("./ble-wallet/mod.ts"),
