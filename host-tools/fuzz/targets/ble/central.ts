@@ -1,5 +1,5 @@
 import { Att, DEFAULT_MTU, MAX_MTU, NO_RESPONSE, VALUE_OFFSET } from "../../../../bus/ble/att.ts";
-import { readUint16 } from "../../../../bus/ble/hci.ts";
+import { MAX_FRAGMENT_BYTES, readUint16 } from "../../../../bus/ble/hci.ts";
 import { Channel, type FrameListener, Reassembler } from "../../../../bus/ble/l2cap.ts";
 import type { Central, Radio } from "../../../../bus/ble/radio.ts";
 import { Observers } from "../../../../bus/observers.ts";
@@ -58,7 +58,11 @@ export class StrictCentral implements Central, FrameListener {
 
   send(start: boolean, fragment: Uint8Array): void {
     this.lastResponse = this.asked = undefined;
-    this.outgoing.take(start, fragment, 0, fragment.length);
+    // The radio cuts a long fragment up, so a frame can be whole before the piece that overruns it.
+    for (let at = 0; at === 0 || at < fragment.length; at += MAX_FRAGMENT_BYTES) {
+      const length = Math.min(fragment.length - at, MAX_FRAGMENT_BYTES);
+      this.outgoing.take(start && at === 0, fragment, at, length);
+    }
     this.radio.send(start, fragment, 0, fragment.length);
     if (this.asked !== undefined) this.malformed("an ATT request gets no response");
   }
