@@ -41,6 +41,7 @@ export type HttpResponse = Message<ResponseHead>;
 export type WordRefusal = (
   status: number,
   reason: string,
+  path: string,
 ) => { readonly contentType: string; readonly body: string };
 
 /** A device's own HTTP server. A request's `url` is its path and query. */

@@ -52,7 +52,7 @@ class Gateway {
     const headers = Object.fromEntries(request.headers);
     if (this.token !== undefined) {
       const problem = findTokenProblem(headers.authorization, this.token);
-      if (problem !== undefined) return this.refuse(UNAUTHORIZED, problem);
+      if (problem !== undefined) return this.refuse(UNAUTHORIZED, problem, request);
       // All that reaches the wire may end up in a log or a trace.
       delete headers.authorization;
     }
@@ -64,14 +64,18 @@ class Gateway {
     );
     const response = await within(PATIENCE_MILLISECONDS, answer.promise);
     giveUp();
-    if (response === undefined) return this.refuse(GATEWAY_TIMEOUT, "the device does not answer");
-    if (response.status === UNREACHABLE) return this.refuse(SERVICE_UNAVAILABLE, response.reason!);
+    if (response === undefined) {
+      return this.refuse(GATEWAY_TIMEOUT, "the device does not answer", request);
+    }
+    if (response.status === UNREACHABLE) {
+      return this.refuse(SERVICE_UNAVAILABLE, response.reason!, request);
+    }
     return new Response(response.body.length > 0 ? response.body as BodyInit : null, response);
   }
 
-  private refuse(status: number, reason: string): Response {
+  private refuse(status: number, reason: string, request: Request): Response {
     this.note(`refused a request with HTTP ${status}: ${reason}`);
-    const worded = this.connector.wordRefusal?.(status, reason);
+    const worded = this.connector.wordRefusal?.(status, reason, new URL(request.url).pathname);
     const response = worded
       ? new Response(worded.body, { status, headers: { "content-type": worded.contentType } })
       : refuseInText(status, reason);

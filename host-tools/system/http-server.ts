@@ -16,7 +16,7 @@ export type Handler = (
   client?: Uint8Array,
 ) => Response | Promise<Response>;
 
-export type Refuse = (status: number, reason: string) => Response;
+export type Refuse = (status: number, reason: string, request: Request) => Response;
 
 export function refuseInText(status: number, reason: string): Response {
   return new Response(`${reason}\n`, { status });
@@ -35,7 +35,7 @@ export function withBody(
       : await readLimited(request.body, maxBodyBytes).catch(() => undefined);
     if (body !== undefined) return await handle(request, body, client);
     const problem = `the request's body is cut short or over the limit of ${maxBodyBytes} bytes`;
-    return refuse(PAYLOAD_TOO_LARGE, problem);
+    return refuse(PAYLOAD_TOO_LARGE, problem, request);
   };
 }
 
