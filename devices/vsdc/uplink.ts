@@ -110,7 +110,7 @@ export class Uplink extends Machine<StateOf<typeof UPLINK_CHART>> {
       this.nextRefresh = now + REFRESH_INTERVAL;
     }
     if (countWaiting(this.memory.storage) > 0) this.send();
-    else if (this.stale.length > 0) this.fetch(this.stale[0]);
+    else if (this.stale.length > 0) this.askFor(this.stale[0]);
     else this.timer.start(this.nextRefresh - now);
   }
 
@@ -147,7 +147,7 @@ export class Uplink extends Machine<StateOf<typeof UPLINK_CHART>> {
     this.enter("sending");
   }
 
-  private fetch(command: ReceiveCommand): void {
+  private askFor(command: ReceiveCommand): void {
     this.post(command, "", cursorOf(this.memory, command));
     this.enter("fetching");
   }
