@@ -49,6 +49,8 @@ export const UPLINK_CHART = defineChart("uplink", {
 
 /** One request at a time. A record is sent until the authority confirms it. */
 export class Uplink extends Machine<StateOf<typeof UPLINK_CHART>> {
+  /** The last exchange succeeded. */
+  isOnline = false;
   private readonly retry = new Retry(RETRY_DELAYS);
   private requestId = 0;
   private command = "";
@@ -69,10 +71,6 @@ export class Uplink extends Machine<StateOf<typeof UPLINK_CHART>> {
   ) {
     super(UPLINK_CHART, hardware.probe);
     this.synchronise();
-  }
-
-  get isOnline(): boolean {
-    return this.state !== "offline" && this.failure === undefined;
   }
 
   /** Sends and fetches everything now, even if the last try failed. */
@@ -123,6 +121,7 @@ export class Uplink extends Machine<StateOf<typeof UPLINK_CHART>> {
     if (fault) return this.fail(fault);
     if (this.state !== "enrolling") {
       this.justEnrolled = false;
+      this.isOnline = true;
       this.failure = undefined;
       this.retry.succeeded();
     }
@@ -197,6 +196,7 @@ export class Uplink extends Machine<StateOf<typeof UPLINK_CHART>> {
     const reason = code ? `the authority says error ${code}, ${fault.reason}` : fault.reason;
     const denied = code === ErrorCode.authentication;
     this.failure = new Refusal(denied ? code : ErrorCode.internet, reason);
+    this.isOnline = false;
     this.justEnrolled = false;
     const delay = this.retry.failed(this.hardware.clock.now);
     this.probe.note(`${this.command} failed, next try in ${delay / SECOND} s: ${reason}`);

@@ -71,7 +71,8 @@ export class XmlApi {
     }
     this.hardware.probe.command(command);
     const { data } = request;
-    const ownerFault = this.checkOwner(request.tin);
+    const asksWhose = command === "ID_REQUEST" && request.tin === "";
+    const ownerFault = asksWhose ? undefined : this.checkOwner(request.tin);
     if (isReceive(command)) {
       const rows = ownerFault ?? this.books.receive(command);
       return rows instanceof Refusal ? rows : rows.map((row) => completeRow(command, row));

@@ -8,7 +8,7 @@ import { openImage } from "../../runtime/target.ts";
 const KEY = { format: hexBytes(KEY_BYTES), optional: true, secret: true } as const;
 
 export const KEY_SETTINGS = {
-  image: { summary: "an SDC's image to take the keys from", format: TEXT, optional: true },
+  image: { summary: "a device's image to take the keys from", format: TEXT, optional: true },
   key: { ...KEY, summary: "the key for audit files" },
   intkey: { ...KEY, summary: "the key for internal data" },
   shakey: { ...KEY, summary: "the key for receipt signatures" },

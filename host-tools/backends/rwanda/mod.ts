@@ -1,5 +1,6 @@
 import type { Fields } from "../../../firmware/fields.ts";
 import type { Backend } from "../backend.ts";
+import { Keyring } from "./keyring.ts";
 import { ALL_KEYS, KEY_SETTINGS, loadKeys } from "./keys.ts";
 import { operations } from "./operations.ts";
 import { ORDER_FIELDS, toOrder } from "./orders.ts";
@@ -16,12 +17,14 @@ const SETTINGS = {
 } as const satisfies Fields;
 
 export const backend: Backend<typeof SETTINGS> = {
-  summary: "the Rwandan tax authority: takes audits from an SDC and verifies its receipts",
+  summary: "the Rwandan tax authority: verifies the receipts of SDCs and VSDCs",
   settings: SETTINGS,
   operations,
   async open(settings, report) {
     const { taskpat } = settings;
     const queue = taskpat === undefined ? [] : [toOrder({ ...settings, taskpat })];
-    return new AuthorityServer(await loadKeys(settings, ALL_KEYS), queue, report);
+    const hasKeys = settings.image !== undefined || ALL_KEYS.some((name) => settings[name]);
+    const keys = hasKeys ? await loadKeys(settings, ALL_KEYS) : undefined;
+    return new AuthorityServer(new Keyring(keys, report), queue, report);
   },
 };

@@ -1,11 +1,11 @@
 /** The Authority's server of 15.6, and a route of our own that queues tasks for it to issue. */
 
-import type { Keys } from "../../../devices/sdc/signature.ts";
 import {
   formatServerAnswer,
   type ServerAnswer,
   SPECIFICATION_VERSION,
 } from "../../../devices/sdc/task.ts";
+import { SERIAL_HEADER } from "../../../devices/vsdc/authentication.ts";
 import { parseJson } from "../../../firmware/codec/json.ts";
 import { decodeTextFile } from "../../../firmware/codec/text.ts";
 import { Failure } from "../../../firmware/errors.ts";
@@ -13,9 +13,11 @@ import { parseFields, type Texts } from "../../../firmware/fields.ts";
 import { quote } from "../../../firmware/suggest.ts";
 import type { BackendEvent, Service } from "../backend.ts";
 import { openAudit } from "./audit-file.ts";
-import { Auditor } from "./auditor.ts";
 import { refusalEvent } from "./events.ts";
+import type { Keyring } from "./keyring.ts";
+import { Office } from "./office.ts";
 import { describeOrder, type Order, ORDER_FIELDS, toOrder } from "./orders.ts";
+import { VsdcExchange } from "./vsdc/exchange.ts";
 
 const TASKS_PATH = "/tasks";
 const MAX_QUEUED_TASKS = 1000;
@@ -26,18 +28,24 @@ const HTTP = { created: 201, badRequest: 400, methodNotAllowed: 405 } as const;
 const STATUS = { accepted: 0, refused: 1 } as const;
 
 export class AuthorityServer implements Service {
-  private readonly auditor: Auditor;
+  private readonly vsdc: VsdcExchange;
+  private readonly office: Office;
 
   constructor(
-    private readonly keys: Keys,
+    private readonly keyring: Keyring,
     private readonly queue: Order[],
     private readonly report: (event: BackendEvent) => void,
   ) {
-    this.auditor = new Auditor(keys);
+    this.vsdc = new VsdcExchange(keyring, report);
+    this.office = new Office(keyring, this.vsdc);
   }
 
   handle({ method, url, headers }: Request, body: Uint8Array): Response {
-    if (new URL(url).pathname !== TASKS_PATH) {
+    if (method === "POST" && headers.has(SERIAL_HEADER)) return this.vsdc.handle(headers, body);
+    const address = new URL(url);
+    const response = this.office.handle(method, address, body);
+    if (response) return response;
+    if (address.pathname !== TASKS_PATH) {
       if (method !== "POST") return notAllowed("POST");
       const answer = formatServerAnswer(this.answerAudit(headers, body));
       return new Response(answer, { headers: { "content-type": "text/xml" } });
@@ -50,11 +58,13 @@ export class AuthorityServer implements Service {
   private answerAudit(headers: Headers, body: Uint8Array): ServerAnswer {
     try {
       checkHeaders(headers);
-      const audit = openAudit(this.keys.key, body);
+      const account = this.keyring.find(headers.get("TSN")!);
+      if (!account) throw new Failure("the device's keys are not known; POST them to /devices");
+      const audit = openAudit(account.keys.key, body);
       if (audit.serial !== headers.get("TSN")) {
         throw new Failure(`the TSN header must be the audit's own serial, ${audit.serial}`);
       }
-      for (const event of this.auditor.examine(audit, "period")) this.report(event);
+      for (const event of account.auditor.examine(audit, "period")) this.report(event);
       return this.issueTask(audit.serial) ?? { status: STATUS.accepted };
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
@@ -113,6 +123,7 @@ function parseTexts(body: Uint8Array): Texts {
 }
 
 function notAllowed(allow: string): Response {
-  const text = `POST audits to any path but ${TASKS_PATH}, which lists and queues tasks\n`;
+  const text =
+    `devices POST to /; for people there are ${TASKS_PATH}, POST /devices, GET /audit and /records/COMMAND\n`;
   return new Response(text, { status: HTTP.methodNotAllowed, headers: { allow } });
 }

@@ -19,7 +19,7 @@ import { Refused, Till } from "./till.ts";
 
 const TYPE_LETTERS = { normal: "N", copy: "C", training: "T", proforma: "P" } as const;
 
-const SALE_FIELDS = {
+export const SALE_FIELDS = {
   items: {
     summary: "a list of {name, price, quantity, tax, discount, void} (a sample unless given)",
     format: JSON_VALUE,
@@ -81,7 +81,7 @@ export const sell = defineOperation({
   render: ({ text, warning }) => warning ? `${text}\n\nwarning: ${warning}` : text,
 });
 
-function saleOf(values: ValuesOf<typeof SALE_FIELDS>, now: number): Sale {
+export function saleOf(values: ValuesOf<typeof SALE_FIELDS>, now: number): Sale {
   const { items = SAMPLE_ITEMS, number = 1, type, refund, time, "client-tin": clientTin } = values;
   const label = LABELS.find((label) => label === TYPE_LETTERS[type] + (refund ? "R" : "S"));
   if (label === undefined) throw new UsageError("a pro forma cannot be a refund");
