@@ -132,3 +132,14 @@ export function hexBytes(minimum: number, maximum = minimum): Format<Uint8Array>
     },
   };
 }
+
+export function separatedBy<Item>(separator: string, format: Format<Item>): Format<Item[]> {
+  return {
+    expects: `a list with "${separator}" between items, each ${format.expects}`,
+    parse(list) {
+      if (list === "") return [];
+      const items = list.split(separator).map((item) => format.parse(item.trim()));
+      return items.every((item) => item !== undefined) ? items : undefined;
+    },
+  };
+}

@@ -1,6 +1,13 @@
 /** What `--set` takes. */
 
-import { BOOLEAN, type Format, integer, matching, oneOf } from "../../firmware/fields.ts";
+import {
+  BOOLEAN,
+  type Format,
+  integer,
+  matching,
+  oneOf,
+  separatedBy,
+} from "../../firmware/fields.ts";
 import type { Settings, StoredValuesOf } from "../../firmware/settings.ts";
 import { CLOUD_SETTINGS } from "./cloud/settings.ts";
 import { ERROR_CODES, WARNING_CODES } from "./codes.ts";
@@ -24,7 +31,7 @@ const FIRST_PARAMETERS = {
   },
   "pos-ids": {
     summary: "the tills that may use the module; any, if there are none",
-    format: listOf(following(posId, "14 capital letters and digits"), ","),
+    format: separatedBy(",", following(posId, "14 capital letters and digits")),
     default: "",
     factory: true,
   },
@@ -63,12 +70,12 @@ export const SETTINGS = {
   },
   warnings: {
     summary: "warnings to give with every answer",
-    format: listOf(oneOf(...WARNING_CODES), ","),
+    format: separatedBy(",", oneOf(...WARNING_CODES)),
     default: "",
   },
   footer: {
     summary: "lines for the till to print under each ticket",
-    format: listOf(following(text, "1 to 600 characters"), "|"),
+    format: separatedBy("|", following(text, "1 to 600 characters")),
     default: "",
   },
   "shared-secret": {
@@ -84,15 +91,4 @@ export type StoredSettings = StoredValuesOf<typeof SETTINGS>;
 
 function following(rule: Rule<string>, expects: string): Format<string> {
   return { expects, parse: (value) => rule(value) === undefined ? value : undefined };
-}
-
-function listOf<Item>(format: Format<Item>, separator: string): Format<Item[]> {
-  return {
-    expects: `a list with "${separator}" between items, each ${format.expects}`,
-    parse(list) {
-      if (list === "") return [];
-      const items = list.split(separator).map((item) => format.parse(item.trim()));
-      return items.every((item) => item !== undefined) ? items : undefined;
-    },
-  };
 }
