@@ -44,7 +44,8 @@ export class Mutator {
       for (let changes = 1 + dice.below(MAX_CHANGES); changes > 0; changes--) this.change(stretch);
       actions.push(...stretch);
     }
-    return actions;
+    // A power cycle would throw away what a long session builds up in RAM.
+    return stretches > 1 ? actions.filter((action) => !("cycle" in action)) : actions;
   }
 
   private change(actions: Action[]): void {

@@ -13,7 +13,7 @@ const ROUND_MILLISECONDS = 200;
 const ROUNDS = 5;
 const LONG_RUN_TARGET = "t1-card";
 const JOB_SECONDS = 5;
-const MEMORY_SECONDS = [10, 40];
+const MEMORY_SECONDS = [20, 60];
 
 export default async function* () {
   for (const name of FRAMING) yield await overhead(name);
@@ -21,8 +21,8 @@ export default async function* () {
   yield await memory();
 }
 
-/** After each round of a campaign, its actions are fed to a second device with nothing around it. */
-export async function overhead(name) {
+/** After each round of a campaign, a second device is fed the same actions from the same states. */
+async function overhead(name) {
   const target = await TARGETS[name].load();
   let deadline = 0;
   await using campaign = await Campaign.open(target, {
@@ -38,27 +38,52 @@ export async function overhead(name) {
   }
   await fuzzFor(WARM_UP_MILLISECONDS);
 
-  let actions;
-  const { subject } = campaign;
-  const perform = subject.perform.bind(subject);
-  subject.perform = (action) => (actions.push(action), perform(action));
+  const script = transcribe(campaign, bare);
   const [fuzzed, fed] = await inTurns([
-    () => rateOf(subject, () => (actions = [], fuzzFor(ROUND_MILLISECONDS))),
-    () => rateOf(bare, () => feed(bare, actions)),
+    () => rateOf(campaign.subject, () => millisecondsOf(() => fuzzFor(ROUND_MILLISECONDS))),
+    () => rateOf(bare, () => feed(bare, script.splice(0))),
   ], ROUNDS);
   return { title: `${name}, fuzzed / bare`, atLeast: 0.2, ...ratioOf(fuzzed, fed, "inputs a ms") };
 }
 
-async function feed(subject, actions) {
-  for (const action of actions) {
-    const waiting = subject.perform(action);
-    if (waiting) await waiting;
-  }
+/** A list that grows by each action of the campaign, and by a function for `bare` to go back by. */
+function transcribe(campaign, bare) {
+  const script = [];
+  const { subject, toStart } = campaign;
+  const [perform, mark] = [subject.perform.bind(subject), subject.mark.bind(subject)];
+  const bareToStart = bare.mark();
+  subject.perform = (action) => (script.push(action), perform(action));
+  campaign.toStart = () => (script.push(bareToStart), toStart());
+  subject.mark = () => {
+    const back = mark();
+    let bareBack;
+    script.push(() => bareBack = bare.mark());
+    return () => (script.push(() => bareBack()), back());
+  };
+  return script;
 }
 
-async function rateOf(subject, work) {
+/** Gives the milliseconds of the actions alone. */
+async function feed(subject, script) {
+  let goingBack = 0;
+  const whole = await millisecondsOf(async () => {
+    for (const step of script) {
+      if (typeof step === "function") {
+        const start = performance.now();
+        step();
+        goingBack += performance.now() - start;
+      } else {
+        const waiting = subject.perform(step);
+        if (waiting) await waiting;
+      }
+    }
+  });
+  return whole - goingBack;
+}
+
+async function rateOf(subject, timed) {
   const before = subject.inputs;
-  const milliseconds = await millisecondsOf(work);
+  const milliseconds = await timed();
   return (subject.inputs - before) / milliseconds;
 }
 
