@@ -11,6 +11,7 @@ import {
   type Format,
   integer,
   matching,
+  separatedBy,
   type ValuesOf,
 } from "../../../firmware/fields.ts";
 import type { Address } from "../../system/network.ts";
@@ -56,7 +57,7 @@ export const POLICY_FIELDS = {
   name: decision("the taxpayer's name", line(200)),
   address: decision("the taxpayer's address", line(200)),
   disabled: decision("whether the taxpayer is disabled", BOOLEAN),
-  "tax-rates": decision("all the tax categories", between(CATEGORY)),
+  "tax-rates": decision("all the tax categories", separatedBy(",", CATEGORY)),
   "offline-num": decision("the most invoices that may wait for upload", COUNT),
   "single-amount": decision("the largest total of one invoice", AMOUNT),
   "monthly-invoice-quantity": decision("the most invoices in a month", COUNT),
@@ -65,11 +66,11 @@ export const POLICY_FIELDS = {
   "invoice-holding-quantity": decision("the most unused numbers a terminal holds", COUNT),
   "remain-threshold": decision("the percentage of those at which it asks for more", PERCENT),
   server: decision("the server that terminals must move to", ADDRESS),
-  backups: decision("the servers to fail over to", between(ADDRESS)),
+  backups: decision("the servers to fail over to", separatedBy(",", ADDRESS)),
   notice: decision("a message for the taxpayer", line(200)),
   "time-offset": decision("seconds by which the server's clock is ahead", CLOCK_OFFSET),
-  licences: decision("the only licences that may register", between(line(12))),
-  models: decision("the only models that may register", between(line(50))),
+  licences: decision("the only licences that may register", separatedBy(",", line(12))),
+  models: decision("the only models that may register", separatedBy(",", line(50))),
   "min-version": decision("the oldest software that may register", VERSION),
   "latest-version": decision("the software version on offer", VERSION),
 } as const satisfies Fields;
@@ -127,14 +128,4 @@ function line(length: number): Format<string> {
     new RegExp(`^\\P{Cc}{0,${length}}$`, "u"),
     `a line of up to ${length} characters`,
   );
-}
-
-function between<Value>({ expects, parse }: Format<Value>): Format<Value[]> {
-  return {
-    expects: `a list between commas, each ${expects}`,
-    parse(text) {
-      const items = text.split(",").map((item) => item.trim()).filter(Boolean).map(parse);
-      return items.every((item) => item !== undefined) ? items : undefined;
-    },
-  };
 }
