@@ -5,4 +5,5 @@ export const BACKENDS: Readonly<Record<string, () => Promise<{ readonly backend:
   "fdm-cloud": () => import("./fdm-cloud/mod.ts"),
   rwanda: () => import("./rwanda/mod.ts"),
   sgmf: () => import("./sgmf/mod.ts"),
+  taxcore: () => import("./taxcore/mod.ts"),
 };
