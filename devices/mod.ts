@@ -14,4 +14,6 @@ export const DEVICES: Catalogue = {
   quantum: () => import("./quantum/mod.ts"),
   "ble-wallet": () => import("./ble-wallet/mod.ts"),
   fdm: () => import("./fdm/mod.ts"),
+  sgmf: () => import("./sgmf/mod.ts"),
+  esdc: () => import("./esdc/mod.ts"),
 };

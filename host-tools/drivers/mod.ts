@@ -12,4 +12,6 @@ export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: D
   quantum: () => import("./quantum/mod.ts"),
   "ble-wallet": () => import("./ble-wallet/mod.ts"),
   fdm: () => import("./fdm/mod.ts"),
+  sgmf: () => import("./sgmf/mod.ts"),
+  esdc: () => import("./esdc/mod.ts"),
 };
