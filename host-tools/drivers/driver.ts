@@ -13,7 +13,7 @@ export interface Port {
   read(timeoutMilliseconds: number): Promise<Uint8Array | undefined>;
   /** Only a card's port has this. It gives the ATR. */
   reset?(): Promise<Uint8Array>;
-  /** Only a simulated Bluetooth port has this. The next write connects again. */
+  /** Only a simulated port with connections has this. The next write connects again. */
   disconnect?(): void;
 }
 

@@ -7,6 +7,8 @@ export interface LinkOptions {
   readonly baud?: number;
   /** What our own Bluetooth central asks for. */
   readonly mtu?: number;
+  /** The device reaches no server, whatever it is told to dial. */
+  readonly offline?: boolean;
 }
 
 /** Lets time pass until `holds`, for at most `milliseconds`. Says whether it came to hold. */

@@ -6,6 +6,7 @@ const LINKS: Readonly<Record<string, () => Promise<{ readonly link: Link }>>> = 
   hid: () => import("./hid.ts"),
   http: () => import("./http.ts"),
   iso7816: () => import("./iso7816/mod.ts"),
+  socket: () => import("./socket.ts"),
   uart: () => import("./uart.ts"),
 };
 

@@ -15,8 +15,6 @@ export interface StationOptions extends LinkOptions {
   /** The address that attachments listen on, if not loopback. */
   readonly listen?: string;
   readonly seed?: string;
-  /** The device reaches no server, whatever it is told to dial. */
-  readonly offline?: boolean;
   /** As `--fault` takes them. */
   readonly faults?: readonly string[];
   /** The file to record a trace in. */
