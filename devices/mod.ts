@@ -16,4 +16,5 @@ export const DEVICES: Catalogue = {
   fdm: () => import("./fdm/mod.ts"),
   sgmf: () => import("./sgmf/mod.ts"),
   esdc: () => import("./esdc/mod.ts"),
+  twins: () => import("./twins/mod.ts"),
 };
