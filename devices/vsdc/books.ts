@@ -7,7 +7,7 @@ import type { ReceiptData, Stamp } from "../sdc/receipt.ts";
 import type { Register } from "../sdc/register.ts";
 import { type ReceiveCommand, RECORD_TIME, type SendCommand } from "./exchanges.ts";
 import { cursorOf, receivedRows } from "./inbox.ts";
-import { countWaiting, OUTBOX } from "./outbox.ts";
+import { countWaiting, OUTBOX, type Parcel } from "./outbox.ts";
 import { ErrorCode, wrongFormat } from "./protocol.ts";
 import { receiptRow } from "./receipt-row.ts";
 import { checkRows, type LooseRow, type Row } from "./rows.ts";
@@ -17,6 +17,8 @@ export const BRANCH = new Cell<string>("branch");
 
 /** Receipts are queued past this too, since `capacity` is their limit. */
 const MAX_WAITING_PARCELS = 1_000_000;
+
+type RecordKind = Exclude<SendCommand, "SEND_RECEIPT">;
 
 /**
  * What both of the till's protocols work on. A call that gives a `Refusal` has changed nothing. To
@@ -45,11 +47,20 @@ export class Books {
     this.uplink.synchronise();
   }
 
-  /** Counts, signs and queues a receipt. `details` are tags of 24.8.1 that the signature omits. */
-  sell(data: ReceiptData, details: LooseRow = {}): Stamp | Refusal {
+  /**
+   * Counts, signs and queues a receipt. `details` are tags of 24.8.1 that the signature omits, and
+   * `items` are records of 24.8.2.
+   */
+  sell(
+    data: ReceiptData,
+    details: LooseRow = {},
+    items: readonly LooseRow[] = [],
+  ): Stamp | Refusal {
     // The key is not known until the receipt is counted, and by then it is too late to refuse.
     const checked = checkRows("SEND_RECEIPT", [{ ...details, sdcId: "-", totSdcRcptNo: 0 }]);
     if (checked instanceof Malformed) return wrongFormat(checked.reason);
+    const itemRows = checkRows("SEND_RECEIPTITEM", items);
+    if (itemRows instanceof Malformed) return wrongFormat(itemRows.reason);
     const stamp = this.register.accept(data);
     if (stamp instanceof Refusal) {
       return stamp.code === ErrorCode.notActivated ? notActivated() : stamp;
@@ -61,6 +72,7 @@ export class Books {
       ...checked[0],
       ...receiptRow({ data, stamp }),
     }]);
+    this.queue("SEND_RECEIPTITEM", itemRows);
     return stamp;
   }
 
@@ -71,19 +83,26 @@ export class Books {
   }
 
   /** Queues records for the authority. */
-  send(
-    command: Exclude<SendCommand, "SEND_RECEIPT">,
-    given: readonly LooseRow[],
-  ): Refusal | undefined {
+  send(command: RecordKind, rows: readonly LooseRow[]): Refusal | undefined {
+    return this.sendTogether([command, rows]);
+  }
+
+  /** Queues all of them, or none. */
+  sendTogether(...given: [RecordKind, readonly LooseRow[]][]): Refusal | undefined {
     if (countWaiting(this.memory.storage) >= MAX_WAITING_PARCELS) {
       const reason = `${MAX_WAITING_PARCELS} messages are already waiting for the authority`;
       return new Refusal(ErrorCode.memoryFull, reason);
     }
-    const rows = checkRows(command, given);
-    if (rows instanceof Malformed) return wrongFormat(rows.reason);
+    const parcels: Parcel[] = [];
+    for (const [command, loose] of given) {
+      const rows = checkRows(command, loose);
+      if (rows instanceof Malformed) return wrongFormat(rows.reason);
+      parcels.push({ command, rows });
+    }
     const refusal = this.checkService();
-    if (refusal === undefined && rows.length > 0) this.queue(command, rows);
-    return refusal;
+    if (refusal) return refusal;
+    for (const { command, rows } of parcels) this.queue(command, rows);
+    return undefined;
   }
 
   /** The device's copy of the authority's records, which it then brings up to date. */
@@ -96,6 +115,7 @@ export class Books {
   }
 
   private queue(command: SendCommand, rows: readonly Row[]): void {
+    if (rows.length === 0) return;
     OUTBOX.append(this.memory, { command, rows });
     this.uplink.parcelQueued();
   }

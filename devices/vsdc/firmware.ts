@@ -12,14 +12,19 @@ import { isReady } from "../sdc/health.ts";
 import { Memory } from "../sdc/memory.ts";
 import { Register } from "../sdc/register.ts";
 import { Books } from "./books.ts";
+import { JsonApi, wordJsonRefusal } from "./json-api/mod.ts";
 import { AUTHORITY, Uplink } from "./uplink.ts";
-import { wordXmlRefusal, XmlApi } from "./xml-api.ts";
+import { isXmlPath, wordXmlRefusal, XmlApi } from "./xml-api.ts";
 
 export const LEDS = ["ready", "online"] as const;
 
 /** Room for a sale of 2,000 lines. */
 const MAX_BODY_BYTES = 1_000_000;
-export const TILL_CONNECTOR = httpConnector(MAX_BODY_BYTES, wordXmlRefusal);
+export const TILL_CONNECTOR = httpConnector(
+  MAX_BODY_BYTES,
+  (status, reason, path) =>
+    (isXmlPath(path) ? wordXmlRefusal : wordJsonRefusal)(status, reason, path),
+);
 
 /** One of the till's protocols. */
 interface TillApi {
@@ -33,6 +38,7 @@ export class VsdcFirmware implements Firmware, TimerOwner {
   readonly books: Books;
   readonly uplink: Uplink;
   private readonly xml: XmlApi;
+  private readonly json: JsonApi;
   /** The part that has the current event, and so must answer for it if storage fails. */
   private active: TillApi | "uplink" | "register" = "register";
   private requestId = 0;
@@ -43,6 +49,7 @@ export class VsdcFirmware implements Firmware, TimerOwner {
     this.uplink = new Uplink(hardware, memory, hardware.createTimer("uplink", this));
     this.books = new Books(memory, register, this.uplink);
     this.xml = new XmlApi(hardware, this.books);
+    this.json = new JsonApi(hardware, this.books);
     const { damage } = memory.contents;
     if (damage) hardware.probe.note(`internal data corrupted: ${damage}`);
     this.showState();
@@ -54,7 +61,7 @@ export class VsdcFirmware implements Firmware, TimerOwner {
       this.uplink.responseArrived(decodeMessage<ResponseHead>(bytes, offset, length));
     } else {
       const request = decodeMessage<RequestHead>(bytes, offset, length);
-      const api = this.xml;
+      const api = isXmlPath(request.url) ? this.xml : this.json;
       this.requestId = request.id;
       this.begin(api);
       api.serve(request);

@@ -11,6 +11,8 @@ import { awaitSilence } from "../reply.ts";
 import { parseItems, SAMPLE_ITEMS } from "../sdc/items.ts";
 import { audit, vaultIn } from "../sdc/journal-audit.ts";
 import { receiptDataOf } from "../sdc/sale.ts";
+import { SAMPLE_BODIES } from "./json-samples.ts";
+import { postJson } from "./json-till.ts";
 import { sampleRow } from "./samples.ts";
 import { AUTHORITY } from "./stand-in.ts";
 import { QueueWatch } from "./watch.ts";
@@ -47,6 +49,9 @@ async function tour(session: Session): Promise<void> {
   }
   // Without a stand-in plugged in, the answer is an error.
   for (const command of RECEIVE_COMMANDS) await till.exchange(command);
+  for (const [path, body] of Object.entries(SAMPLE_BODIES)) {
+    await postJson(session.port, path, { tin: TAXPAYER.tin, bhfId: "00", ...body });
+  }
   await letAuthorityAnswer(session);
 }
 
