@@ -12,7 +12,7 @@ import { device as sdc } from "../devices/sdc/mod.ts";
 import { Failure, messageOf } from "../firmware/errors.ts";
 import { connectVia } from "../host-tools/drivers/remote.ts";
 import { parseItems, SAMPLE_ITEMS } from "../host-tools/drivers/sdc/items.ts";
-import { PAPER_COLUMNS } from "../host-tools/drivers/sdc/printout.ts";
+import { PAPER_COLUMNS } from "../host-tools/drivers/sdc/paper.ts";
 import type { Sale } from "../host-tools/drivers/sdc/sale.ts";
 import { type PrintedReceipt, Till } from "../host-tools/drivers/sdc/till.ts";
 

@@ -7,7 +7,7 @@ import { BOOLEAN, type Fields, matching, oneOf, parseFields } from "../../../fir
 import { HUNDRED_PERCENT, type Item, QUANTITY_PLACES, TAX_LABELS } from "./sale.ts";
 
 const MAX_ITEMS = 1000;
-const MAX_QUANTITY = 999_999_999;
+export const MAX_QUANTITY = 999_999_999;
 
 export const PRINTABLE = matching(
   /^[^\p{C}\p{Zl}\p{Zp}]{1,200}$/u,
@@ -16,6 +16,8 @@ export const PRINTABLE = matching(
 
 const ITEM_FIELDS = {
   name: { summary: "what is sold", format: PRINTABLE },
+  code: { summary: "its item code", format: PRINTABLE, optional: true },
+  category: { summary: "its main group", format: PRINTABLE, optional: true },
   price: { summary: "of one unit, with tax", format: decimal(0, MAX_AMOUNT) },
   quantity: {
     summary: "how many units",

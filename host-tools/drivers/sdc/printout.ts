@@ -5,26 +5,19 @@ import {
   type Receipt,
   type ReceiptData,
   type ReceiptType,
+  type Stamp,
   WIRE_TIME,
 } from "../../../devices/sdc/receipt.ts";
 import { formatDecimal, sum } from "../../../firmware/codec/decimal.ts";
+import { centred, formatQuantity, row, ruled, wrapped } from "./paper.ts";
 import {
   discountedAmount,
   fullAmount,
   type Item,
   itemsSold,
-  QUANTITY_PLACES,
   type Sale,
   TAX_LABELS,
 } from "./sale.ts";
-
-export const PAPER_COLUMNS = 40;
-const RULE = "-".repeat(PAPER_COLUMNS);
-/** As many whole words as fit on a line, or else as much as fits of one word. */
-const LINE_OF_WORDS = new RegExp(
-  `\\S.{0,${PAPER_COLUMNS - 1}}(?=\\s|$)|\\S{${PAPER_COLUMNS}}`,
-  "gu",
-);
 
 const TITLES: Readonly<Partial<Record<ReceiptType, string>>> = {
   C: "COPY",
@@ -35,7 +28,7 @@ const TITLES: Readonly<Partial<Record<ReceiptType, string>>> = {
 export function printout(sale: Sale, receipt: Receipt): string[] {
   const { data } = receipt;
   const title = centred(TITLES[data.type]);
-  const sections = [
+  return ruled([
     [sale.shop, sale.address, `TIN: ${data.tin}`].flatMap(centred),
     [...title, ...preface(sale, data)],
     sale.items.flatMap((item) => itemLines(item, data)),
@@ -45,20 +38,32 @@ export function printout(sale: Sale, receipt: Receipt): string[] {
     sdcLines(receipt),
     tillLines(data),
     centred("THANK YOU"),
-  ];
-  return sections.filter((lines) => lines.length > 0).flatMap((lines) => [RULE, ...lines]).slice(1);
+  ]);
 }
 
-function preface({ original }: Sale, { transaction, clientTin }: ReceiptData): string[] {
+/** What the QR code on a VSDC's receipt holds (7.24.7 of its specification). */
+export function qrText({ serial, typeCounter, time, internalData, signature }: Stamp): string {
+  const [date, clock] = WIRE_TIME.format(time).replace(/[/:]/g, "").split(" ");
+  return [date, clock, serial, typeCounter, internalData, signature].join("#");
+}
+
+function preface(
+  { original, clientPhone }: Sale,
+  { transaction, clientTin }: ReceiptData,
+): string[] {
   const reference = original === undefined ? undefined : `REF. NORMAL RECEIPT#: ${original}`;
   const refund = transaction === "R" ? ["REFUND", reference] : [];
-  return [...refund, clientTin && `Client ID: ${clientTin}`].flatMap(centred);
+  const client = [
+    clientTin && `Client ID: ${clientTin}`,
+    clientPhone && `Client phone: ${clientPhone}`,
+  ];
+  return [...refund, ...client].flatMap(centred);
 }
 
 function itemLines(item: Item, data: ReceiptData): string[] {
   const group = TAX_LABELS.indexOf(item.tax);
   const label = isExempt(data, group) ? "A-EX" : item.tax;
-  const quantity = formatDecimal(item.quantity, QUANTITY_PLACES).replace(/0$/, "");
+  const quantity = formatQuantity(item.quantity);
   const discount = `discount -${formatDecimal(item.discount ?? 0).replace(/\.00$/, "")}%`;
   const due = discountedAmount(item);
   return [
@@ -134,19 +139,4 @@ function money(amount: number, { transaction }: ReceiptData): string {
 
 function dashed(text: string): string {
   return text.replace(/.{4}(?!$)/g, "$&-");
-}
-
-function row(left: string, right: string): string[] {
-  if (left.length + right.length >= PAPER_COLUMNS) {
-    return [...wrapped(left), right.padStart(PAPER_COLUMNS)];
-  }
-  return [left + right.padStart(PAPER_COLUMNS - left.length)];
-}
-
-function centred(text = ""): string[] {
-  return wrapped(text).map((line) => line.padStart((PAPER_COLUMNS + line.length) >> 1));
-}
-
-function wrapped(text: string): string[] {
-  return (text.match(LINE_OF_WORDS) ?? []).map((line) => line.trimEnd());
 }

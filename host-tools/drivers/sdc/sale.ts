@@ -16,6 +16,10 @@ export const HUNDRED_PERCENT = 100_00;
 
 export interface Item {
   readonly name: string;
+  /** What reports and stock know it by, if not by its name. */
+  readonly code?: string;
+  /** Its main group in reports. */
+  readonly category?: string;
   /** Of one unit, with tax included. */
   readonly price: number;
   /** In thousandths. */
@@ -37,6 +41,7 @@ export interface Sale {
   readonly items: readonly Item[];
   readonly payment: string;
   readonly clientTin?: string;
+  readonly clientPhone?: string;
   /** The number of the receipt that a refund is for. */
   readonly original?: number;
 }

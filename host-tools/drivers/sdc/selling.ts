@@ -13,6 +13,8 @@ import {
   type ValuesOf,
 } from "../../../firmware/fields.ts";
 import { defineOperation } from "../driver.ts";
+import { Book } from "./book/book.ts";
+import { BOOK } from "./book/operations.ts";
 import { parseItems, PRINTABLE, SAMPLE_ITEMS } from "./items.ts";
 import type { Sale } from "./sale.ts";
 import { Refused, Till } from "./till.ts";
@@ -21,7 +23,8 @@ const TYPE_LETTERS = { normal: "N", copy: "C", training: "T", proforma: "P" } as
 
 export const SALE_FIELDS = {
   items: {
-    summary: "a list of {name, price, quantity, tax, discount, void} (a sample unless given)",
+    summary:
+      "a list of {name, code, category, price, quantity, tax, discount, void} (a sample unless given)",
     format: JSON_VALUE,
     optional: true,
   },
@@ -33,7 +36,7 @@ export const SALE_FIELDS = {
   refund: { summary: "pay the items back", format: BOOLEAN, default: "false" },
   original: { summary: "the receipt that a refund is for", format: RECEIPT_NUMBER, optional: true },
   number: {
-    summary: "the till's number for the receipt (1 unless given)",
+    summary: "the till's number for the receipt (the book's next, or 1, unless given)",
     format: RECEIPT_NUMBER,
     optional: true,
   },
@@ -43,6 +46,11 @@ export const SALE_FIELDS = {
     optional: true,
   },
   "client-tin": { summary: "the buyer's TIN", format: PARAMETERS.tin.format, optional: true },
+  "client-phone": {
+    summary: "the buyer's phone number",
+    format: matching(/^\+?\d{1,20}$/, "up to 20 digits"),
+    optional: true,
+  },
   payment: { summary: "the means of payment", format: PRINTABLE, default: "cash" },
   shop: { summary: "the trade name", format: PRINTABLE, default: "Sample Shop" },
   address: { summary: "where the sale takes place", format: PRINTABLE, default: "Kigali" },
@@ -51,6 +59,7 @@ export const SALE_FIELDS = {
     format: matching(/^[A-Z0-9]{1,12}$/i, "up to 12 letters and digits"),
     default: "AAA01000001",
   },
+  book: { ...BOOK, optional: true },
   resume: {
     summary: "finish a sale that an outage cut short, without signing it twice",
     format: BOOLEAN,
@@ -62,12 +71,14 @@ export const sell = defineOperation({
   summary: "have a receipt signed, print it, and send its text to the journal (C6, C8, EE)",
   parameters: SALE_FIELDS,
   async run(session, values) {
-    const sale = saleOf(values, session.now());
+    const book = bookOf(values);
+    const sale = saleOf(values, session.now(), book);
     const till = new Till(session.port);
-    const selling = values.resume ? till.resume(sale) : till.sell(sale);
-    const { data, stamp, lines } = await selling.catch((error) => {
-      throw values.number === undefined ? error : withAdvice(error, sale);
-    });
+    const sign = () =>
+      (values.resume ? till.resume(sale) : till.sell(sale)).catch((error) => {
+        throw values.number === undefined && book === undefined ? error : withAdvice(error, sale);
+      });
+    const { data, stamp, lines } = await (book?.record(sale, sign) ?? sign());
     return {
       number: data.number,
       total: formatDecimal(sum(data.amounts)),
@@ -81,20 +92,39 @@ export const sell = defineOperation({
   render: ({ text, warning }) => warning ? `${text}\n\nwarning: ${warning}` : text,
 });
 
-export function saleOf(values: ValuesOf<typeof SALE_FIELDS>, now: number): Sale {
-  const { items = SAMPLE_ITEMS, number = 1, type, refund, time, "client-tin": clientTin } = values;
+export function bookOf({ book }: { readonly book?: string }): Book | undefined {
+  return book === undefined ? undefined : Book.openOrBegin(book);
+}
+
+export function saleOf(values: ValuesOf<typeof SALE_FIELDS>, now: number, book?: Book): Sale {
+  const { items = SAMPLE_ITEMS, type, refund, time, shop, address, mrc, payment, original } =
+    values;
   const label = LABELS.find((label) => label === TYPE_LETTERS[type] + (refund ? "R" : "S"));
   if (label === undefined) throw new UsageError("a pro forma cannot be a refund");
-  if (values.original !== undefined && !refund) throw new UsageError("original needs refund=true");
+  if (original !== undefined && !refund) throw new UsageError("original needs refund=true");
   if (values.resume && (values.number === undefined || time === undefined)) {
     throw new UsageError("resume needs the number and the time of the first attempt");
   }
-  return { ...values, label, number, clientTin, time: time ?? now, items: parseItems(items) };
+  return {
+    shop,
+    address,
+    mrc,
+    label,
+    payment,
+    original,
+    number: values.number ?? book?.nextNumber(label) ?? 1,
+    time: time ?? now,
+    items: parseItems(items),
+    clientTin: values["client-tin"],
+    clientPhone: values["client-phone"],
+  };
 }
 
-function withAdvice(error: unknown, { time }: Sale): unknown {
+function withAdvice(error: unknown, { time, number }: Sale): unknown {
   const settled = error instanceof Refused || error instanceof UsageError;
   if (settled || !(error instanceof Failure)) return error;
-  const advice = `repeat the command with resume=true time="${WIRE_TIME.format(time)}"`;
+  const advice = `repeat the command with resume=true time="${
+    WIRE_TIME.format(time)
+  }" number=${number}`;
   return new Failure(`${error.message}; to finish this sale, ${advice}`);
 }

@@ -1,7 +1,7 @@
 /** The operations of the XML protocol. */
 
 import { isJsonObject } from "../../../bus/net/api.ts";
-import { WIRE_TIME } from "../../../devices/sdc/receipt.ts";
+import { isSigned, WIRE_TIME } from "../../../devices/sdc/receipt.ts";
 import { RECEIVE_COMMANDS, SEND_COMMANDS } from "../../../devices/vsdc/exchanges.ts";
 import { TILL_COMMANDS } from "../../../devices/vsdc/protocol.ts";
 import { checkRows, type LooseRow } from "../../../devices/vsdc/rows.ts";
@@ -11,9 +11,10 @@ import { Malformed } from "../../../firmware/codec/malformed.ts";
 import { UsageError } from "../../../firmware/errors.ts";
 import { JSON_VALUE, oneOf, TEXT } from "../../../firmware/fields.ts";
 import { defineOperation, type Operations } from "../driver.ts";
-import { printout } from "../sdc/printout.ts";
+import { drawQrCode } from "../qr-code.ts";
+import { printout, qrText } from "../sdc/printout.ts";
 import { receiptDataOf } from "../sdc/sale.ts";
-import { SALE_FIELDS, saleOf } from "../sdc/selling.ts";
+import { bookOf, SALE_FIELDS, saleOf } from "../sdc/selling.ts";
 import { XmlTill } from "./xml-till.ts";
 
 const { resume: _, ...RECEIPT_FIELDS } = SALE_FIELDS;
@@ -36,24 +37,28 @@ const sell = defineOperation({
     ...RECEIPT_FIELDS,
     number: {
       ...RECEIPT_FIELDS.number,
-      summary: "the till's number for the receipt (the next total counter unless given)",
+      summary: "the till's number for the receipt (the book's next, or the next total counter)",
     },
     ...{ vr1, vr2, vr3, vr4 },
   },
   async run(session, values) {
     const till = new XmlTill(session.port);
-    const number = values.number ?? await till.countReceipts() + 1;
-    const sale = saleOf({ ...values, number, resume: false }, session.now());
+    const book = bookOf(values);
+    const number = values.number ?? (book ? undefined : await till.countReceipts() + 1);
+    const sale = saleOf({ ...values, number, resume: false }, session.now(), book);
     const rates = [values.vr1, values.vr2, values.vr3, values.vr4];
     const data = receiptDataOf(sale, { tin: await till.owner(), rates });
-    const stamp = await till.sign(data);
+    const sign = async () => ({ data, stamp: await till.sign(data, sale.clientPhone) });
+    const { stamp } = await (book?.record(sale, sign) ?? sign());
     const text = printout(sale, { data, stamp }).join("\n");
     // Only normal receipts go in the journal (6.5).
     if (data.type === "N") await till.ask("EJ_DATA", `${text}\n`);
     const [total, tax] = [data.amounts, data.taxes].map((parts) => formatDecimal(sum(parts)));
-    return { number, total, tax, ...stamp, time: WIRE_TIME.format(stamp.time), text };
+    const qr = isSigned(data.type) ? qrText(stamp) : null;
+    const time = WIRE_TIME.format(stamp.time);
+    return { number: sale.number, total, tax, ...stamp, time, qr, text };
   },
-  render: ({ text }) => text,
+  render: ({ text, qr }) => qr === null ? text : `${text}\n${drawQrCode(qr)}`,
 });
 
 const ask = defineOperation({

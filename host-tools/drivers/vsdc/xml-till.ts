@@ -50,8 +50,10 @@ export class XmlTill {
   }
 
   /** It is safe to repeat after an outage, with the same data. */
-  async sign(data: ReceiptData): Promise<Stamp> {
-    await this.ask("SEND_RECEIPT", formatReceiptData(data));
+  async sign(data: ReceiptData, clientPhone?: string): Promise<Stamp> {
+    // The phone number follows the client's TIN, even an empty one.
+    const phone = clientPhone ? `${data.clientTin ? "" : ","},${clientPhone}` : "";
+    await this.ask("SEND_RECEIPT", formatReceiptData(data) + phone);
     return understood(parseStamp(await this.ask("RECV_RECEIPT", `${data.number}`)));
   }
 
