@@ -8,7 +8,7 @@ export const LINES_CHART = defineChart("lines", {
   skipping: ["gathering"],
 });
 
-const LINE_FEED = 0x0a;
+export const LINE_FEED = 0x0a;
 
 export interface LineListener {
   /** Without its line feed. The buffer is valid during the call only. */

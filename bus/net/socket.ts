@@ -12,7 +12,10 @@ export const SocketEvent = {
   /** To the device, with the peer's address: it has called, or has answered a `dial`. */
   opened: 1,
   data: 2,
-  /** Either way. The device gets none for a connection that it closed itself. */
+  /**
+   * Either way. The device gets none for a connection that it closed itself, and answers one with
+   * its own, so that the host knows when it has had all that the device will send.
+   */
   closed: 3,
   /** From the device, with the address to call. `opened` or `closed` follows. */
   dial: 4,
@@ -28,6 +31,8 @@ export function socketConnector(): Connector {
   return {
     name: "tcp",
     link: "socket",
+    // Above all, no fault may turn the address in a `dial` into one that the user never gave.
+    exposes: (frame) => frame[0] === SocketEvent.data,
     payloadOffset: () => SOCKET_HEADER_BYTES,
     createDecoder: () => (_direction, frame) => [describeFrame(frame)],
     decodeMessage: (_direction, bytes) => [{ layer: "text", text: excerpt(bytes) }],
@@ -73,6 +78,7 @@ export class Sockets {
       case SocketEvent.data:
         return this.listener.received(connection, bytes, start, length - SOCKET_HEADER_BYTES);
       case SocketEvent.closed:
+        this.close(connection);
         return this.listener.closed(connection);
     }
   }

@@ -1,4 +1,5 @@
 import type { Facts } from "../../bus/device.ts";
+import { Failure } from "../../firmware/errors.ts";
 import type { Fields, ValuesOf } from "../../firmware/fields.ts";
 import type { Simulation } from "../runtime/simulation.ts";
 import type { Exercise } from "./exercise.ts";
@@ -16,6 +17,9 @@ export interface Port {
   /** Only a simulated port with connections has this. The next write connects again. */
   disconnect?(): void;
 }
+
+/** The device has ended the connection, which in some protocols is an answer. */
+export class HungUp extends Failure {}
 
 /** What an operation works with. */
 export interface Session {

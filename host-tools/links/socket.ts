@@ -1,6 +1,7 @@
 import type { Board } from "../../bus/board.ts";
 import { MAIN_CONNECTOR } from "../../bus/device.ts";
 import type { FrameSink } from "../../bus/frame-queue.ts";
+import { LINE_FEED } from "../../bus/net/lines.ts";
 import {
   connectionOf,
   encodeSocketFrame,
@@ -10,12 +11,13 @@ import {
   SocketEvent,
 } from "../../bus/net/socket.ts";
 import { decodeUtf8, encodeUtf8 } from "../../firmware/codec/text.ts";
-import { Failure, messageOf } from "../../firmware/errors.ts";
-import type { Port } from "../drivers/driver.ts";
+import { messageOf } from "../../firmware/errors.ts";
+import { HungUp, type Port } from "../drivers/driver.ts";
+import { Condition } from "../system/condition.ts";
 import { dial, formatAddress, parseAddress } from "../system/network.ts";
-import { OutputQueue } from "../system/output-queue.ts";
 import { closeQuietly, readOrEnd, type Stream } from "../system/stream.ts";
 import type { HostEnd, Link, LinkOptions, WaitFor } from "./link.ts";
+import { type Peer, StreamPeer } from "./socket-peer.ts";
 import { StreamPort } from "./stream-port.ts";
 
 export const link: Link = {
@@ -24,21 +26,18 @@ export const link: Link = {
   connect: (stream) => new StreamPort(stream),
 };
 
-/** The far end of one connection. */
-export interface Peer {
-  write(bytes: Uint8Array): void;
-  /** The device has hung up, or lost power. */
-  close(): void;
-}
+const HUNG_UP = "the device has closed the connection";
 
 /** Gives each TCP connection of a device a number, and makes the calls that the device asks for. */
 export class SocketEnd implements HostEnd, FrameSink {
   private readonly peers = new Map<number, Peer>();
+  private readonly progress = new Condition();
   private lastNumber = 0;
 
   constructor(private readonly board: Board, private readonly options: LinkOptions) {
     board.wire.connect(MAIN_CONNECTOR, this);
     board.observers.add({
+      ended: () => this.progress.notify(),
       power: (on) => on || [...this.peers.keys()].forEach((connection) => this.drop(connection)),
     });
   }
@@ -54,25 +53,24 @@ export class SocketEnd implements HostEnd, FrameSink {
     const unread: Uint8Array[] = [];
     let connection: number | undefined;
     const peer: Peer = { write: (bytes) => unread.push(bytes), close() {} };
-    const isOpen = (): boolean => this.peers.get(connection!) === peer;
+    const isOpen = (): boolean => this.holds(connection!, peer);
     const connect = (): void => {
-      if (connection === undefined) this.open(connection = this.freeNumber(), peer, "");
+      if (connection !== undefined || !this.board.powered) return;
+      this.open(connection = this.freeNumber(), peer, "");
     };
     return {
       write: (bytes) => {
         connect();
-        if (!isOpen()) return Promise.reject(new Failure("the device has closed the connection"));
-        for (let at = 0; at < bytes.length && isOpen(); at += MAX_PAYLOAD_BYTES) {
-          this.tell(SocketEvent.data, connection!, bytes.subarray(at, at + MAX_PAYLOAD_BYTES));
+        if (!isOpen()) return Promise.reject(new HungUp(HUNG_UP));
+        for (const payload of payloadsOf(bytes)) {
+          if (isOpen()) this.tell(SocketEvent.data, connection!, payload);
         }
         return Promise.resolve();
       },
       async read(timeoutMilliseconds) {
         connect();
         await waitFor(() => unread.length > 0 || !isOpen(), timeoutMilliseconds);
-        if (unread.length === 0 && !isOpen()) {
-          throw new Failure("the device has closed the connection");
-        }
+        if (unread.length === 0 && !isOpen()) throw new HungUp(HUNG_UP);
         return unread.shift();
       },
       disconnect: () => {
@@ -86,48 +84,57 @@ export class SocketEnd implements HostEnd, FrameSink {
   receive(_connector: number, bytes: Uint8Array, offset: number, length: number): void {
     const connection = connectionOf(bytes, offset);
     const payload = bytes.slice(offset + SOCKET_HEADER_BYTES, offset + length);
-    if (bytes[offset] === SocketEvent.data) this.peers.get(connection)?.write(payload);
-    else if (bytes[offset] === SocketEvent.closed) this.drop(connection);
-    else if (this.options.offline) this.tell(SocketEvent.closed, connection, encodeUtf8("offline"));
-    else void this.call(connection, decodeUtf8(payload));
+    switch (bytes[offset]) {
+      case SocketEvent.data:
+        return this.peers.get(connection)?.write(payload);
+      case SocketEvent.closed:
+        return this.drop(connection);
+      case SocketEvent.dial:
+        return void this.call(connection, decodeUtf8(payload));
+    }
   }
 
   private async call(connection: number, address: string): Promise<void> {
     const ringing: Peer = { write() {}, close() {} };
     this.peers.set(connection, ringing);
+    if (this.options.offline) return this.leave(connection, ringing, "offline");
     let stream: Stream;
     try {
       stream = await dial(parseAddress(address));
     } catch (error) {
       return this.leave(connection, ringing, messageOf(error));
     }
-    if (this.peers.get(connection) === ringing) await this.carry(connection, stream, address);
+    if (this.holds(connection, ringing)) await this.carry(connection, stream, address);
     closeQuietly(stream);
   }
 
   private async carry(connection: number, stream: Stream, address: string): Promise<void> {
-    const output = new OutputQueue(stream);
-    const peer: Peer = {
-      write: (bytes) => output.write(bytes),
-      close: () => void output.drained().then(() => closeQuietly(stream)),
-    };
+    const peer = new StreamPeer(stream);
     this.open(connection, peer, address);
     const buffer = new Uint8Array(MAX_PAYLOAD_BYTES);
     for (let count; (count = await readOrEnd(stream, buffer)) !== null;) {
-      if (this.peers.get(connection) !== peer) break;
-      this.tell(SocketEvent.data, connection, buffer.subarray(0, count));
-      // Two devices that each waited for the other to read would wait for good.
-      if (connection < FIRST_DIALLED) await output.drained();
+      for (const payload of payloadsOf(buffer.subarray(0, count))) {
+        await this.progress.until(() => !this.board.wire.congested);
+        if (!this.holds(connection, peer)) break;
+        this.tell(SocketEvent.data, connection, payload);
+        // Two devices that each waited for the other to read would wait for good.
+        if (connection < FIRST_DIALLED) await peer.output.drained();
+      }
     }
-    this.leave(connection, peer);
-    await output.drained();
+    // A peer that closed only its sending side is kept until the device has closed too.
+    if (this.holds(connection, peer)) this.tell(SocketEvent.closed, connection);
+    await peer.finish();
   }
 
   private freeNumber(): number {
-    do this.lastNumber = this.lastNumber % (FIRST_DIALLED - 1) + 1; while (
-      this.peers.has(this.lastNumber)
-    );
+    do {
+      this.lastNumber = this.lastNumber % (FIRST_DIALLED - 1) + 1;
+    } while (this.peers.has(this.lastNumber));
     return this.lastNumber;
+  }
+
+  private holds(connection: number, peer: Peer): boolean {
+    return this.peers.get(connection) === peer;
   }
 
   private open(connection: number, peer: Peer, address: string): void {
@@ -136,7 +143,7 @@ export class SocketEnd implements HostEnd, FrameSink {
   }
 
   private leave(connection: number, peer: Peer, reason = ""): void {
-    if (this.peers.get(connection) !== peer) return;
+    if (!this.holds(connection, peer)) return;
     this.peers.delete(connection);
     this.tell(SocketEvent.closed, connection, encodeUtf8(reason));
   }
@@ -146,8 +153,21 @@ export class SocketEnd implements HostEnd, FrameSink {
     this.peers.delete(connection);
   }
 
-  private tell(kind: number, connection: number, payload: Uint8Array): void {
+  private tell(kind: number, connection: number, payload?: Uint8Array): void {
     this.board.clock.catchUp();
     this.board.wire.send(MAIN_CONNECTOR, encodeSocketFrame(kind, connection, payload));
+  }
+}
+
+/**
+ * A payload ends with its first line. So a short run of requests cannot ask for many long answers
+ * in one event, before the peer has had to read any.
+ */
+function* payloadsOf(bytes: Uint8Array): Generator<Uint8Array> {
+  for (let start = 0; start < bytes.length;) {
+    const most = bytes.subarray(start, start + MAX_PAYLOAD_BYTES);
+    const payload = most.subarray(0, most.indexOf(LINE_FEED) + 1 || most.length);
+    start += payload.length;
+    yield payload;
   }
 }

@@ -1,5 +1,4 @@
-import { Failure } from "../../firmware/errors.ts";
-import type { Port } from "../drivers/driver.ts";
+import { HungUp, type Port } from "../drivers/driver.ts";
 import { within } from "../system/condition.ts";
 import { failure } from "../system/errors.ts";
 import { readOrEnd, type Stream, writeAll } from "../system/stream.ts";
@@ -27,7 +26,7 @@ export class StreamPort implements Port {
     const count = await within(timeoutMilliseconds, this.reading);
     if (count === undefined) return undefined;
     this.reading = undefined;
-    if (count === null) throw new Failure("the device's port was closed");
+    if (count === null) throw new HungUp("the device's port was closed");
     return this.buffer.slice(0, count);
   }
 }
