@@ -21,6 +21,9 @@ export const Refusal = {
   nameInUse: "Error 3",
 } as const;
 
+/** The protocol sets no limit. This is many times the longest name that anyone goes by. */
+export const MAX_LINE_BYTES = 4096;
+
 export interface BirthDate {
   readonly day: number;
   readonly month: number;

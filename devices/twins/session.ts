@@ -4,7 +4,16 @@ import { decodeUtf8 } from "../../firmware/codec/text.ts";
 import type { Hardware } from "../../firmware/hardware.ts";
 import { defineChart, Machine, type StateOf } from "../../firmware/machine.ts";
 import { quote } from "../../firmware/suggest.ts";
-import { DATE_RULE, isName, isRequest, parseDate, Refusal, Reply, Request } from "./protocol.ts";
+import {
+  DATE_RULE,
+  isName,
+  isRequest,
+  MAX_LINE_BYTES,
+  parseDate,
+  Refusal,
+  Reply,
+  Request,
+} from "./protocol.ts";
 import { birthDateOf, register, twinsOf, unregister } from "./register.ts";
 
 export const SESSION_CHART = defineChart("session", {
@@ -14,9 +23,6 @@ export const SESSION_CHART = defineChart("session", {
   "receive request": ["closed"],
   "closed": [],
 });
-
-/** The protocol sets no limit. This is many times the longest name that anyone goes by. */
-export const MAX_LINE_BYTES = 4096;
 
 /** What a session needs of the server that it is part of. */
 export interface Exchange {

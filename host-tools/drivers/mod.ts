@@ -14,4 +14,5 @@ export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: D
   fdm: () => import("./fdm/mod.ts"),
   sgmf: () => import("./sgmf/mod.ts"),
   esdc: () => import("./esdc/mod.ts"),
+  twins: () => import("./twins/mod.ts"),
 };

@@ -27,8 +27,10 @@ import type { Chart } from "../../../firmware/machine.ts";
 import type { BleEnd } from "../../links/ble/mod.ts";
 import type { CardReader } from "../../links/iso7816/reader.ts";
 import type { Case } from "../case.ts";
+import type { recordWrites } from "../recording.ts";
 import type { FuzzTarget, Harness } from "../target.ts";
 import { HTTP_CARRIER } from "./http.ts";
+import { SOCKET_CARRIER } from "./socket.ts";
 import { WireHarness } from "./wire.ts";
 
 export interface Carrier
@@ -37,7 +39,13 @@ export interface Carrier
   readonly charts: readonly Chart[];
   /** Turns what a driver writes into whole commands, where those differ. */
   commandsOf?(writes: Case): Case;
+  /** Makes a case of a tour, where one port's writes are not the whole of it. */
+  readonly record?: typeof recordWrites;
+  /** Fits a driver's `repair` to inputs that hold more than the driver wrote. */
+  adaptRepair?(repair: Repair): Repair;
 }
+
+type Repair = (input: Uint8Array) => Uint8Array;
 
 export const PLAIN_CARRIER: Carrier = {
   charts: [],
@@ -46,6 +54,7 @@ export const PLAIN_CARRIER: Carrier = {
 
 export const CARRIERS: Readonly<Record<string, Carrier | undefined>> = {
   http: HTTP_CARRIER,
+  socket: SOCKET_CARRIER,
   iso7816: {
     charts: CARD_CHARTS,
     connect: ({ board, station }, malformed) =>

@@ -15,8 +15,14 @@ export async function loadExercised(name: string): Promise<{ device: Device; exe
 /** A device's command layer, made from its descriptor and its driver alone. */
 export function commandTarget(device: Device, exercise: Exercise): FuzzTarget {
   const { link, payloadOffset, decodeMessage } = device.connectors[MAIN_CONNECTOR];
-  const { charts, repair, commandsOf = (writes) => writes, ...carrier } = CARRIERS[link] ??
-    PLAIN_CARRIER;
+  const {
+    charts,
+    repair,
+    record = recordWrites,
+    commandsOf = (writes) => writes,
+    adaptRepair = (repair) => repair,
+    ...carrier
+  } = CARRIERS[link] ?? PLAIN_CARRIER;
   return {
     device,
     exercise,
@@ -24,11 +30,11 @@ export function commandTarget(device: Device, exercise: Exercise): FuzzTarget {
     charts: device.charts.filter((chart) => !charts.includes(chart)),
     async seeds() {
       const detours = exercise.detours?.map((tour) => ({ ...exercise, tour })) ?? [];
-      const sessions = [exercise, ...detours].map((each) => recordWrites(device, each));
+      const sessions = [exercise, ...detours].map((each) => record(device, each));
       return (await Promise.all(sessions)).map((writes) => commandsOf(writes));
     },
     ...carrier,
-    repair: exercise.repair ?? repair,
+    repair: exercise.repair ? adaptRepair(exercise.repair) : repair,
     // It is an offset into the wire's frames, and such a driver writes something else.
     payloadOffset: decodeMessage ? undefined : payloadOffset,
   };
