@@ -8,9 +8,9 @@ export const SIGHASH_ALL = 1;
 /** Bitcoin Cash sets this in every hash type, so that Bitcoin refuses its signatures. */
 export const SIGHASH_FORKID = 0x40;
 const WITNESS_MARKER = Uint8Array.of(0, 1);
-const MAX_TRANSACTION_BYTES = 100_000;
+export const MAX_TRANSACTION_BYTES = 100_000;
 /** A count from here on is a marker, followed by the count in 2, 4 or 8 bytes. */
-const FIRST_MARKER = 0xfd;
+export const FIRST_MARKER = 0xfd;
 
 export interface Input {
   /** The spent transaction's hash and the number of its output, as serialised. */
@@ -31,7 +31,7 @@ export interface Transaction {
   readonly lockTime: number;
 }
 
-const COUNT = packed.wrap<number>({
+export const COUNT = packed.wrap<number>({
   encodeStream(writer, count): void {
     if (count < FIRST_MARKER) return writer.byte(count);
     writer.byte(FIRST_MARKER);
@@ -46,7 +46,7 @@ const COUNT = packed.wrap<number>({
     return count;
   },
 });
-const SCRIPT = packed.bytes(COUNT);
+export const SCRIPT = packed.bytes(COUNT);
 const INPUT = packed.struct({ outpoint: packed.bytes(36), script: SCRIPT, sequence: packed.U32LE });
 const OUTPUT = packed.struct({ amount: packed.U64LE, script: SCRIPT });
 const TRANSACTION = packed.struct({
@@ -57,13 +57,19 @@ const TRANSACTION = packed.struct({
 });
 
 export function parseTransaction(bytes: Uint8Array): Transaction | Malformed {
+  const draft = parseDraft(bytes);
+  if (draft instanceof Malformed) return draft;
+  if (draft.inputs.length > 0 && draft.outputs.length > 0) return draft;
+  return new Malformed("a transaction needs an input and an output");
+}
+
+/** Reads a transaction that another party has yet to finish, so it may lack inputs or outputs. */
+export function parseDraft(bytes: Uint8Array): Transaction | Malformed {
   if (bytes.length > MAX_TRANSACTION_BYTES) {
     return new Malformed(`the transaction is over ${MAX_TRANSACTION_BYTES} bytes`);
   }
   try {
-    const transaction = TRANSACTION.decode(bytes);
-    if (transaction.inputs.length > 0 && transaction.outputs.length > 0) return transaction;
-    return new Malformed("a transaction needs an input and an output");
+    return TRANSACTION.decode(bytes);
   } catch (error) {
     return new Malformed(`the transaction cannot be read: ${(error as Error).message}`);
   }
