@@ -33,6 +33,8 @@ export interface Connector {
   receiptFor?(frame: Uint8Array): Uint8Array;
   /** Where the part of a frame begins that a real line could damage, if not at its start. */
   payloadOffset?(frame: Uint8Array): number;
+  /** Makes two frames of one whose payload is a run of bytes. `at` is inside that payload. */
+  divide?(frame: Uint8Array, at: number): [Uint8Array, Uint8Array];
   createDecoder(options?: { readonly detailed: boolean }): Decoder;
   /** For what a driver writes and reads, on a link where that is not the frames of the wire. */
   readonly decodeMessage?: Decoder;

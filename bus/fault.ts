@@ -85,8 +85,8 @@ export function strikesCommits({ kind }: Fault): boolean {
 }
 
 function checkSuits(kind: FaultKind, { name, connectors }: Device): void {
-  const { link, stream } = connectors[MAIN_CONNECTOR];
-  if (kind === "split" && !stream) {
+  const { link, stream, divide } = connectors[MAIN_CONNECTOR];
+  if (kind === "split" && !stream && !divide) {
     throw new UsageError(`split needs a stream of bytes, and ${link} carries whole packets`);
   }
   if (kind === "pull-card" && link !== "iso7816") {

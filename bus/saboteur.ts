@@ -88,7 +88,7 @@ export class Saboteur implements TimerOwner {
     const fault = this.choose((fault) =>
       exposed && !strikesCommits(fault) && (fault.direction ?? direction) === direction &&
       (fault.kind !== "corrupt" || this.payloadOffset(frame) < frame.length) &&
-      (fault.kind !== "split" || frame.length > 1)
+      (fault.kind !== "split" || frame.length > this.payloadOffset(frame) + 1)
     );
     const lane = this.lanes[direction];
     if (fault === undefined && lane.empty) return true;
@@ -116,18 +116,19 @@ export class Saboteur implements TimerOwner {
         report(`, by ${milliseconds} ms`);
         return lane.send(frame, milliseconds);
       case "split": {
-        const middle = this.middleOf(frame);
-        report(`, after ${middle}`);
-        lane.send(frame.subarray(0, middle));
-        return lane.send(frame.subarray(middle), milliseconds);
+        const [first, second] = this.divide(frame);
+        report(`, after ${first.length}`);
+        lane.send(first);
+        return lane.send(second, milliseconds);
       }
       case "reorder":
         report();
         return lane.holdForNext(frame, milliseconds);
       case "cut-mid-reply": {
-        const middle = this.connector.stream ? this.middleOf(frame) : 0;
-        report(`, after ${middle}`);
-        lane.send(frame.subarray(0, middle));
+        const { stream, divide } = this.connector;
+        const sent = stream || divide ? this.divide(frame)[0] : new Uint8Array();
+        report(`, after ${sent.length}`);
+        lane.send(sent);
         return this.cutPower(milliseconds);
       }
       case "pull-card":
@@ -154,9 +155,12 @@ export class Saboteur implements TimerOwner {
     return this.connector.payloadOffset?.(frame) ?? 0;
   }
 
-  /** A place with bytes on both sides of it, or else the start. */
-  private middleOf({ length }: Uint8Array): number {
-    return length > 1 ? 1 + this.random.below(length - 1) : 0;
+  /** At a place with some payload on both sides of it, or else at the payload's start. */
+  private divide(frame: Uint8Array): [Uint8Array, Uint8Array] {
+    const start = this.payloadOffset(frame);
+    const length = frame.length - start;
+    const at = start + (length > 1 ? 1 + this.random.below(length - 1) : 0);
+    return this.connector.divide?.(frame, at) ?? [frame.subarray(0, at), frame.subarray(at)];
   }
 
   private cutPower(milliseconds: number): void {

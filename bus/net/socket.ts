@@ -34,8 +34,12 @@ export function socketConnector(): Connector {
     // Above all, no fault may turn the address in a `dial` into one that the user never gave.
     exposes: (frame) => frame[0] === SocketEvent.data,
     payloadOffset: () => SOCKET_HEADER_BYTES,
+    divide: (frame, at) => [
+      frame.subarray(0, at),
+      encodeSocketFrame(frame[0], connectionOf(frame, 0), frame.subarray(at)),
+    ],
     createDecoder: () => (_direction, frame) => [describeFrame(frame)],
-    decodeMessage: (_direction, bytes) => [{ layer: "text", text: excerpt(bytes) }],
+    decodeMessage: (_direction, bytes) => describeLines(bytes),
   };
 }
 
@@ -127,6 +131,11 @@ function describeFrame(frame: Uint8Array): Decoded {
   const payload = excerpt(frame.subarray(SOCKET_HEADER_BYTES));
   const text = `#${connectionOf(frame, 0)} ${name === "data" ? payload : `${name} ${payload}`}`;
   return { layer: name === "data" ? "text" : "tcp", text: text.trimEnd() };
+}
+
+function describeLines(bytes: Uint8Array): Decoded[] {
+  const lines = decodeUtf8(bytes).match(/[^\r\n]+/g) ?? [];
+  return lines.map((text) => ({ layer: "text", text }));
 }
 
 function excerpt(bytes: Uint8Array): string {

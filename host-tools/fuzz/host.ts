@@ -60,7 +60,8 @@ export async function runHost(trial: HostTrial): Promise<HostRun> {
 /** The faults of the run with that seed, each at one of the replies that a clean run gets. */
 export function chooseFaults(seed: string, { device, replies }: HostRun): string[] {
   const dice = new Dice(seed);
-  const kinds = [...REPLY_FAULTS, ...device.connectors[MAIN_CONNECTOR].stream ? ["split"] : []];
+  const { stream, divide } = device.connectors[MAIN_CONNECTOR];
+  const kinds = [...REPLY_FAULTS, ...stream || divide ? ["split"] : []];
   return Array.from({ length: 1 + dice.below(MAX_FAULTS_PER_RUN) }, () => {
     const kind = dice.pick(kinds);
     const direction = kind === "cut-mid-reply" ? "" : "direction=out,";

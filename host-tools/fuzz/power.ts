@@ -11,6 +11,7 @@ import { QUIET_MILLISECONDS, simulateForFuzzing } from "./subject.ts";
 /** Each as `--fault` takes it. */
 export async function findCuts(device: Device, exercise: Exercise): Promise<string[]> {
   await using simulation = await simulateForFuzzing(device, exercise);
+  const { exposes = () => true } = device.connectors[MAIN_CONNECTOR];
   const cuts: string[] = [];
   let commits = 0;
   let frames = 0;
@@ -22,8 +23,9 @@ export async function findCuts(device: Device, exercise: Exercise): Promise<stri
       replyDue = true;
       cuts.push(`cut-before-commit:nth=${commits}`, `cut-after-commit:nth=${commits}`);
     },
-    frame(direction, connector) {
+    frame(direction, connector, bytes, offset, length) {
       if (direction !== "out" || connector !== MAIN_CONNECTOR) return;
+      if (!exposes(bytes.subarray(offset, offset + length))) return;
       frames++;
       if (replyDue) cuts.push(`cut-mid-reply:nth=${frames}`);
       replyDue = false;
