@@ -23,7 +23,7 @@ import { StreamPort } from "./stream-port.ts";
 export const link: Link = {
   attachments: ["tcp"],
   openEnd: (board, options) => new SocketEnd(board, options),
-  connect: (stream) => new StreamPort(stream),
+  connect: (stream) => new StreamPort(stream, new HungUp(HUNG_UP)),
 };
 
 const HUNG_UP = "the device has closed the connection";

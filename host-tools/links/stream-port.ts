@@ -1,4 +1,5 @@
-import { HungUp, type Port } from "../drivers/driver.ts";
+import { Failure } from "../../firmware/errors.ts";
+import type { Port } from "../drivers/driver.ts";
 import { within } from "../system/condition.ts";
 import { failure } from "../system/errors.ts";
 import { readOrEnd, type Stream, writeAll } from "../system/stream.ts";
@@ -10,10 +11,16 @@ export class StreamPort implements Port {
   private readonly buffer = new Uint8Array(READ_BYTES);
   /** A read that timed out stays open, so that its bytes go to the next. */
   private reading: Promise<number | null> | undefined;
+  private atEnd = false;
 
-  constructor(private readonly stream: Stream) {}
+  /** `ended` is what it throws once the stream has ended. */
+  constructor(
+    private readonly stream: Stream,
+    private readonly ended = new Failure("the device's port was closed"),
+  ) {}
 
   async write(bytes: Uint8Array): Promise<void> {
+    if (this.atEnd) throw this.ended;
     try {
       await writeAll(this.stream, bytes);
     } catch (error) {
@@ -26,7 +33,8 @@ export class StreamPort implements Port {
     const count = await within(timeoutMilliseconds, this.reading);
     if (count === undefined) return undefined;
     this.reading = undefined;
-    if (count === null) throw new HungUp("the device's port was closed");
+    this.atEnd = count === null;
+    if (count === null) throw this.ended;
     return this.buffer.slice(0, count);
   }
 }
