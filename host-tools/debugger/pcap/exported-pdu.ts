@@ -18,7 +18,7 @@ export const Tag = {
 
 /** A trace has no addresses, so these come from the range that RFC 5737 keeps for examples. */
 export const DEVICE_ADDRESS = Uint8Array.of(192, 0, 2, 1);
-const PEER_ADDRESS = Uint8Array.of(192, 0, 2, 2);
+export const PEER_ADDRESS = Uint8Array.of(192, 0, 2, 2);
 
 export function exportedPdu(dissector: string, payload: Uint8Array, ...tags: Tagged[]): Uint8Array {
   return concatenate([options(textTag(Tag.dissector, dissector), ...tags), payload]);

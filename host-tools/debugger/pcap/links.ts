@@ -6,6 +6,7 @@ import type { Encapsulation } from "./encapsulation.ts";
 import { rawPdu } from "./exported-pdu.ts";
 import { httpEncapsulation } from "./http.ts";
 import { LinkType, uint32 } from "./pcapng.ts";
+import { TcpEncapsulation } from "./tcp.ts";
 import { UsbEncapsulation } from "./usb.ts";
 
 /** The device is the host of its Bluetooth controller, so what comes in is "received". */
@@ -24,6 +25,8 @@ export function encapsulationOf(connector: Connector): Encapsulation {
       return new CardEncapsulation();
     case "ble":
       return HCI;
+    case "socket":
+      return new TcpEncapsulation();
     case "http":
       return httpEncapsulation("in");
     case "uplink":
