@@ -25,6 +25,11 @@ export class LineReader extends Machine<StateOf<typeof LINES_CHART>> {
     this.line = new FixedBuffer(maxLineBytes);
   }
 
+  /** Whether some of a line has come, but not its end. */
+  get midLine(): boolean {
+    return this.line.length > 0;
+  }
+
   take(bytes: Uint8Array, offset: number, length: number): void {
     for (let index = offset; index < offset + length; index++) {
       if (bytes[index] === LINE_FEED) this.endLine();

@@ -46,10 +46,15 @@ export function parseDate(text: string): BirthDate | undefined {
   return valid ? { day, month, year } : undefined;
 }
 
-/** A name must not pass for an end of the list, or for two lines to a reader that ends one at CR. */
+export const NAME_RULE = `one line of UTF-8, other than ${Reply.beginTwins} and ${Reply.endTwins}`;
+
+/**
+ * A name must not pass for an end of the list, or for two lines to a reader that ends one at CR.
+ * All bytes that are not UTF-8 decode to U+FFFD, which would make one person of two.
+ */
 export function isName(text: string): boolean {
   return text !== "" && text !== Reply.beginTwins && text !== Reply.endTwins &&
-    !/[\r\n]/.test(text);
+    !/[\r\n\ufffd]/.test(text);
 }
 
 export function isRequest(text: string, request: string): boolean {

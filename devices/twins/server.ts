@@ -25,6 +25,7 @@ export class Server implements Firmware, SocketListener, Exchange {
   }
 
   closed(connection: number): void {
+    this.sessions.get(connection)?.clientLeft();
     this.sessions.delete(connection);
   }
 

@@ -9,6 +9,7 @@ import {
   isName,
   isRequest,
   MAX_LINE_BYTES,
+  NAME_RULE,
   parseDate,
   Refusal,
   Reply,
@@ -67,6 +68,11 @@ export class Session extends Machine<StateOf<typeof SESSION_CHART>> implements L
     else if (this.state !== "closed") this.refuse(Refusal.unexpected, reason);
   }
 
+  clientLeft(): void {
+    if (this.reader.midLine) this.probe.note("the last line has no newline, and is ignored");
+    this.enter("closed");
+  }
+
   private takeGreeting(text: string): void {
     this.probe.command("hello");
     if (!isRequest(text, Request.hello)) {
@@ -78,7 +84,9 @@ export class Session extends Machine<StateOf<typeof SESSION_CHART>> implements L
 
   private takeName(name: string): void {
     this.probe.command("name");
-    if (!isName(name)) return this.refuse(Refusal.invalidName, `${quote(name)} cannot be a name`);
+    if (!isName(name)) {
+      return this.refuse(Refusal.invalidName, `a name is ${NAME_RULE}, not ${quote(name)}`);
+    }
     if (this.exchange.isInUse(name)) {
       return this.refuse(Refusal.nameInUse, `another client is connected as ${quote(name)}`);
     }
@@ -98,7 +106,7 @@ export class Session extends Machine<StateOf<typeof SESSION_CHART>> implements L
 
   private takeRequest(text: string): void {
     const request = Object.values(Request).find((request) => isRequest(text, request));
-    this.probe.command(request ?? "unknown");
+    this.probe.command(request?.toLowerCase() ?? "unknown");
     switch (request) {
       case Request.refresh:
         return this.listTwins();

@@ -48,17 +48,16 @@ export class TwinsClient implements Disposable {
 
   /** The server's only answer is to hang up. */
   async leave(request: typeof Request.quit | typeof Request.deleteMe): Promise<void> {
-    try {
-      throw new Failure(`the server answered ${request} with ${quote(await this.ask(request))}`);
-    } catch (error) {
+    await this.say(request);
+    const answer = await this.readLine().catch((error) => {
       if (!(error instanceof HungUp)) throw error;
-    }
+    });
+    if (answer !== undefined) throw new Failure(`the server said ${quote(answer)} to ${request}`);
   }
 
   /** Sends any line, and gives the first line of the answer. */
   async ask(message: string): Promise<string> {
-    this.replyBytes = 0;
-    await this.port.write(encodeUtf8(`${message}\n`));
+    await this.say(message);
     const answer = await this.readLine();
     const meaning = MEANINGS.get(answer);
     if (meaning) throw new Refused(`the server said ${answer}: ${meaning}`);
@@ -67,6 +66,11 @@ export class TwinsClient implements Disposable {
 
   [Symbol.dispose](): void {
     this.port.disconnect?.();
+  }
+
+  private say(message: string): Promise<void> {
+    this.replyBytes = 0;
+    return this.port.write(encodeUtf8(`${message}\n`));
   }
 
   private async readList(first: string): Promise<string[]> {

@@ -1,4 +1,11 @@
-import { DATE_RULE, isName, parseDate, Reply, Request } from "../../../devices/twins/protocol.ts";
+import {
+  DATE_RULE,
+  isName,
+  NAME_RULE,
+  parseDate,
+  Reply,
+  Request,
+} from "../../../devices/twins/protocol.ts";
 import { decodeUtf8 } from "../../../firmware/codec/text.ts";
 import { Failure } from "../../../firmware/errors.ts";
 import type { Format } from "../../../firmware/fields.ts";
@@ -7,7 +14,7 @@ import { defineOperation, type Driver } from "../driver.ts";
 import { TwinsClient } from "./client.ts";
 
 const NAME: Format<string> = {
-  expects: `one line of text, other than ${Reply.beginTwins} and ${Reply.endTwins}`,
+  expects: NAME_RULE,
   parse: (text) => isName(text.trim()) ? text.trim() : undefined,
 };
 

@@ -7,6 +7,10 @@ const FRAMING_TARGETS: Targets = {
     summary: "routes, JSON bodies and the limits on GraphQL",
     load: async () => (await import("./json.ts")).target,
   },
+  lines: {
+    summary: "lines in a TCP stream",
+    load: async () => (await import("./lines.ts")).target,
+  },
   uart: {
     summary: "the SDC's frames on a serial line",
     load: async () => (await import("./uart.ts")).target,
