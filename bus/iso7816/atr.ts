@@ -2,9 +2,9 @@
 
 import { DEFAULT_FIELD_SIZE, exclusiveOr, MAX_FIELD_SIZE } from "./block.ts";
 
-const DIRECT_CONVENTION = 0x3b;
+export const DIRECT_CONVENTION = 0x3b;
 /** The bits of T0 and of each TD that announce TA, TB, TC and TD. */
-const [HAS_TA, HAS_TB, HAS_TC, HAS_TD] = [0x10, 0x20, 0x40, 0x80];
+export const [HAS_TA, HAS_TB, HAS_TC, HAS_TD] = [0x10, 0x20, 0x40, 0x80];
 export const T1 = 1;
 /** Fi and Di: the speed every card starts at, and the one ours offer, which is 12 times that. */
 export const DEFAULT_SPEED = 0x11;

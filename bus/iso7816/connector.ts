@@ -85,13 +85,12 @@ export class LineListener {
     }
     if (block.kind === "I") return this.information(direction);
     if (block.kind === "S") return [this.supervisory()];
-    const complaint = COMPLAINTS[block.pcb & 3];
-    return [{ layer: "t1", text: `R(${block.sequence})${complaint}`, routine: complaint === "" }];
+    return [{ layer: "t1", text: describeBlock(block), routine: COMPLAINTS[block.pcb & 3] === "" }];
   }
 
   private information(direction: Direction): Decoded[] {
     const { sequence, more, fieldLength, bytes } = this.block;
-    const text = `I(${sequence}${more ? ", more" : ""}), ${fieldLength} bytes`;
+    const text = describeBlock(this.block);
     if (sequence !== this.sequences[direction]) return [{ layer: "t1", text: `${text}, again` }];
     this.sequences[direction] ^= 1;
     const chain = this.chains[direction];
@@ -101,19 +100,24 @@ export class LineListener {
   }
 
   private supervisory(): Decoded {
-    const { pcb, fieldLength, value } = this.block;
-    const name = REQUEST_NAMES[pcb & 3];
+    const name = REQUEST_NAMES[this.block.pcb & 3];
     if (name === "RESYNCH") this.restart();
     if (name === "ABORT") this.chains = { in: [], out: [] };
-    const role = pcb & RESPONSE ? "response" : "request";
-    const text = `S(${name} ${role})${fieldLength > 0 ? ` ${value}` : ""}`;
-    return { layer: "t1", text, routine: name === "IFS" };
+    return { layer: "t1", text: describeBlock(this.block), routine: name === "IFS" };
   }
 
   private restart(): void {
     this.chains = { in: [], out: [] };
     this.sequences = { in: 0, out: 0 };
   }
+}
+
+/** A valid block, in the standard's notation. */
+export function describeBlock({ kind, pcb, sequence, more, fieldLength, value }: Block): string {
+  if (kind === "I") return `I(${sequence}${more ? ", more" : ""}), ${fieldLength} bytes`;
+  if (kind === "R") return `R(${sequence})${COMPLAINTS[pcb & 3]}`;
+  const role = pcb & RESPONSE ? "response" : "request";
+  return `S(${REQUEST_NAMES[pcb & 3]} ${role})${fieldLength > 0 ? ` ${value}` : ""}`;
 }
 
 function parseCommand(apdu: Uint8Array): CommandApdu | undefined {

@@ -5,11 +5,11 @@ import { formatHex, formatHexNumber } from "../../firmware/codec/hex.ts";
 import { parseTlv } from "../../firmware/codec/tlv.ts";
 import type { Decoded } from "../device.ts";
 
-const CONSTRUCTED = 0x20;
+export const CONSTRUCTED = 0x20;
 /** Primitive by its tag, though cards put objects in it. */
-const DISCRETIONARY_DATA = 0x53;
+export const DISCRETIONARY_DATA = 0x53;
 /** No tag starts with these, so a run of zeros is not taken for objects. */
-const PADDING = [0x00, 0xff];
+export const PADDING = [0x00, 0xff];
 /** What lies deeper is shown as bytes. */
 const MAX_DEPTH = 16;
 const MAX_SHOWN_BYTES = 48;

@@ -21,7 +21,7 @@ export const SYN = 0x16;
 export const FIRST_SEQUENCE = 0x20;
 export const LAST_SEQUENCE = 0x7f;
 
-const LENGTH_OFFSET = 1;
+export const LENGTH_OFFSET = 1;
 export const SEQUENCE_OFFSET = 2;
 export const COMMAND_OFFSET = 3;
 export const DATA_OFFSET = 4;
@@ -30,11 +30,11 @@ const LENGTH_BIAS = 0x20;
 const DIGIT_BIAS = 0x30;
 export const CHECKSUM_BYTES = 4;
 /** The postamble, the checksum and the terminator. */
-const TRAILER_BYTES = CHECKSUM_BYTES + 2;
+export const TRAILER_BYTES = CHECKSUM_BYTES + 2;
 /** LEN counts neither the preamble, nor the checksum, nor the terminator. */
 const UNCOUNTED_BYTES = CHECKSUM_BYTES + 2;
 /** The delimiter and the six status bytes. */
-const STATUS_BYTES = 7;
+export const STATUS_BYTES = 7;
 /** The last two status bytes, which are the manufacturer's to define. */
 const MANUFACTURER_STATUS = "00";
 
@@ -162,7 +162,7 @@ export function splitTraffic(bytes: Uint8Array): { pieces: Uint8Array[]; rest: U
   return { pieces, rest: bytes.slice(start) };
 }
 
-function lengthByte(frameLength: number): number {
+export function lengthByte(frameLength: number): number {
   return frameLength - UNCOUNTED_BYTES + LENGTH_BIAS;
 }
 

@@ -10,7 +10,7 @@ import { ID_BYTES, MAX_AMOUNT, tryDecode, UID } from "./encoding.ts";
 import { type SignedInvoice, verifyInvoice } from "./invoice.ts";
 import { KEY_BYTES } from "./protocol.ts";
 
-const FORMAT_VERSION = 3;
+export const FORMAT_VERSION = 3;
 
 export type VerificationData =
   & Omit<SignedInvoice, "tin">
@@ -80,7 +80,7 @@ export function verifyUrlSignature(
 }
 
 /** `URLSearchParams` would turn the raw plus signs of real receipts into spaces. */
-function parameterOf(url: string): Uint8Array | undefined {
+export function parameterOf(url: string): Uint8Array | undefined {
   const [, text] = /[?&]vl=([^&#]+)/i.exec(url) ?? [];
   try {
     return text === undefined ? undefined : Uint8Array.fromBase64(decodeURIComponent(text));

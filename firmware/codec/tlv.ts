@@ -30,6 +30,17 @@ export function parseTlv(bytes: Uint8Array): Tlv[] | undefined {
 
 /** The object that starts at `start`, or undefined if it is malformed or cut short. */
 export function readTlv(bytes: Uint8Array, start = 0): Tlv | undefined {
+  const header = readTlvHeader(bytes, start);
+  if (header === undefined || header.end > bytes.length) return undefined;
+  const { tag, offset, end } = header;
+  return { tag, value: bytes.subarray(offset, end), encoded: bytes.subarray(start, end) };
+}
+
+/** An object's tag, and where it claims that its value starts and ends. */
+export function readTlvHeader(
+  bytes: Uint8Array,
+  start: number,
+): { tag: number; offset: number; end: number } | undefined {
   let offset = start;
   let tag = bytes[offset++];
   for (let more = (tag & MORE_TAG_BYTES) === MORE_TAG_BYTES; more; more = (tag & CONTINUES) !== 0) {
@@ -43,9 +54,7 @@ export function readTlv(bytes: Uint8Array, start = 0): Tlv | undefined {
     if (count === 0 || count > MAX_LENGTH_BYTES) return undefined;
     length = bytes.subarray(offset, offset += count).reduce((sum, byte) => sum * 256 + byte, 0);
   }
-  const end = offset + length;
-  if (end > bytes.length) return undefined;
-  return { tag, value: bytes.subarray(offset, end), encoded: bytes.subarray(start, end) };
+  return offset > bytes.length ? undefined : { tag, offset, end: offset + length };
 }
 
 /** The value of the first object with this tag. Undefined passes through, so calls can chain. */

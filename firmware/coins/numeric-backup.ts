@@ -10,10 +10,10 @@ export const BACKUP_WARNING = "a numeric backup gives a different wallet from th
   "of the same entropy, since its seed is made from the entropy and not from the words";
 
 const NUMBER_BITS = 11;
-const MAX_NUMBER = 2 ** NUMBER_BITS - 1;
+export const MAX_NUMBER = 2 ** NUMBER_BITS - 1;
 /** Every four bytes of entropy add one bit of checksum, and the 33 bits make three numbers. */
 const GROUP = { bytes: 4, numbers: 3 } as const;
-const COUNTS = ENTROPY_BYTES.map((bytes) => bytes / GROUP.bytes * GROUP.numbers);
+export const COUNTS = ENTROPY_BYTES.map((bytes) => bytes / GROUP.bytes * GROUP.numbers);
 const STRETCHING = { c: 2048, dkLen: 64 } as const;
 
 /** `entropy` has one of the lengths in `ENTROPY_BYTES`. */

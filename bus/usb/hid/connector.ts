@@ -82,7 +82,7 @@ function describeReport(report: Uint8Array): Decoded {
   return { layer: "hid", text: `channel ${channel}, ${packet}`, routine: true };
 }
 
-function describeMessage(
+export function describeMessage(
   direction: Direction,
   { command, data }: HidMessage,
   decodeContent: Decoder,
