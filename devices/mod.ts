@@ -17,4 +17,5 @@ export const DEVICES: Catalogue = {
   sgmf: () => import("./sgmf/mod.ts"),
   esdc: () => import("./esdc/mod.ts"),
   twins: () => import("./twins/mod.ts"),
+  kaching: () => import("./kaching/mod.ts"),
 };

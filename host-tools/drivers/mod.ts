@@ -15,4 +15,5 @@ export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: D
   sgmf: () => import("./sgmf/mod.ts"),
   esdc: () => import("./esdc/mod.ts"),
   twins: () => import("./twins/mod.ts"),
+  kaching: () => import("./kaching/mod.ts"),
 };
