@@ -46,6 +46,8 @@ const SLOW_MULTIPLIER = 20;
 /** What runs above T=1. */
 export interface Application {
   isSlow(command: FixedBuffer): boolean;
+  /** Milliseconds that this command takes beyond those that all of them do. */
+  delayBefore?(command: FixedBuffer): number;
   answer(command: FixedBuffer, response: FixedBuffer): void;
 }
 
@@ -159,7 +161,8 @@ export class CardProtocol extends Machine<StateOf<typeof CARD_PROTOCOL_CHART>>
     }
 
     this.enter("working");
-    this.workLeftMilliseconds = this.workMilliseconds;
+    const delay = this.application.delayBefore?.(command) ?? 0;
+    this.workLeftMilliseconds = this.workMilliseconds + delay;
     if (this.application.isSlow(command)) this.askForTime(SLOW_MULTIPLIER);
     else this.work();
   }

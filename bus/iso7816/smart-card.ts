@@ -89,6 +89,10 @@ export class SmartCard implements Firmware, Application {
     return this.dispatcher.isSlow(command);
   }
 
+  delayBefore(command: FixedBuffer): number {
+    return this.dispatcher.delayBefore(command);
+  }
+
   answer(command: FixedBuffer, response: FixedBuffer): void {
     this.dispatcher.answer(command, response);
   }

@@ -33,4 +33,6 @@ export interface Applet {
   refuseLength?(command: CommandApdu): number;
   /** Whether the reader should be asked for more time first, as for making an RSA key. */
   isSlow?(instruction: number): boolean;
+  /** Milliseconds that must pass before the command runs. Cutting them short cancels it. */
+  delayBefore?(instruction: number): number;
 }

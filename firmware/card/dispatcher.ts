@@ -48,6 +48,10 @@ export class Dispatcher extends Machine<StateOf<typeof DISPATCHER_CHART>> {
     return length >= HEADER_BYTES && this.selected?.isSlow?.(bytes[1]) === true;
   }
 
+  delayBefore({ bytes, length }: FixedBuffer): number {
+    return length >= HEADER_BYTES ? this.selected?.delayBefore?.(bytes[1]) ?? 0 : 0;
+  }
+
   /** Runs the command in `apdu`, and leaves its data and status in `reply`. */
   answer(apdu: FixedBuffer, reply: FixedBuffer): void {
     reply.clear();
