@@ -10,6 +10,7 @@ export const DEVICES: Catalogue = {
   piv: () => import("./piv/mod.ts"),
   pki: () => import("./pki/mod.ts"),
   sam: () => import("./sam/mod.ts"),
+  bobc: () => import("./bobc/mod.ts"),
   "taxcore-se": () => import("./taxcore-se/mod.ts"),
   quantum: () => import("./quantum/mod.ts"),
   "ble-wallet": () => import("./ble-wallet/mod.ts"),

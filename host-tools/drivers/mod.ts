@@ -7,6 +7,7 @@ export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: D
   "apdu-test": () => import("./apdu-test/mod.ts"),
   pki: () => import("./pki/mod.ts"),
   sam: () => import("./sam/mod.ts"),
+  bobc: () => import("./bobc/mod.ts"),
   "taxcore-se": () => import("./taxcore-se/mod.ts"),
   piv: () => import("./piv/mod.ts"),
   quantum: () => import("./quantum/mod.ts"),
