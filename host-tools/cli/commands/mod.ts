@@ -47,6 +47,10 @@ export const COMMANDS: Readonly<Record<string, CommandEntry>> = {
     summary: "run the far side that a device reports to, such as a tax authority",
     load: () => import("./backend.ts"),
   },
+  decode: {
+    summary: "show the fields of a transaction, a block, a key or a frame, and verify them",
+    load: () => import("./decode.ts"),
+  },
   doctor: {
     summary: "say which attachments this machine can do, and how to supply what is missing",
     load: () => import("./doctor.ts"),
