@@ -9,6 +9,7 @@ import type { SlotEvent, SlotRequest } from "../../bus/sd-slot.ts";
 import { encodeUtf8 } from "../../firmware/codec/text.ts";
 import type { Timer, TimerOwner } from "../../firmware/timer.ts";
 import { type Exercise, LATENCY_MILLISECONDS, type StandInServer } from "../drivers/exercise.ts";
+import { TIMEOUT_MILLISECONDS } from "../system/http-client.ts";
 import type { Answer } from "./case.ts";
 import type { Dice } from "./dice.ts";
 import { tamperWithBody } from "./documents.ts";
@@ -86,6 +87,12 @@ export abstract class FarEnd implements FrameSink, TimerOwner {
 class Server extends FarEnd {
   constructor(board: Board, connector: number, private readonly server: StandInServer) {
     super(board, connector);
+  }
+
+  override overrule(late: Answer): void {
+    if (late.after <= TIMEOUT_MILLISECONDS) return super.overrule(late);
+    const answer = encodeMessage({ status: UNREACHABLE, headers: {}, reason: "timed out" });
+    super.overrule({ ...late, answer, after: TIMEOUT_MILLISECONDS });
   }
 
   protected answer(frame: Uint8Array): Uint8Array {

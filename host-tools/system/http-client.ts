@@ -2,7 +2,7 @@ import { type HttpRequest, type HttpResponse, UNREACHABLE } from "../../bus/net/
 import { reasonOf } from "./errors.ts";
 import { readLimited } from "./stream.ts";
 
-const TIMEOUT_MILLISECONDS = 30_000;
+export const TIMEOUT_MILLISECONDS = 30_000;
 const MAX_RESPONSE_BYTES = 16 * 1024 * 1024;
 
 /** It never throws: a request that fails has the status `UNREACHABLE`. */
