@@ -15,3 +15,11 @@ export class StorageError extends Failure {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** Gives what throws an error on, with a failure's message saying which part of a file led to it. */
+export function atPlace(place: string | undefined): (error: unknown) => never {
+  return (error) => {
+    if (place && error instanceof Failure) error.message = `${place}: ${error.message}`;
+    throw error;
+  };
+}

@@ -16,6 +16,8 @@ import type { Storage, StorageReader } from "./storage.ts";
  */
 export interface Setting<Value = unknown> extends Field<Value> {
   readonly factory?: true;
+  /** It tells devices apart, so in a fleet its last digits count up. */
+  readonly identifying?: true;
 }
 
 export type Settings = Readonly<Record<string, Setting>>;

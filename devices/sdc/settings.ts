@@ -38,6 +38,7 @@ export const PARAMETERS = {
     summary: "the serial number",
     format: matching(/^SDC\d{9}$/, "SDC and 9 digits"),
     default: "SDC999123456",
+    identifying: true,
     factory: true,
   },
   key: { ...KEY, summary: "the key for the memory and audit files (random unless given)" },

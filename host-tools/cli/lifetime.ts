@@ -15,6 +15,8 @@ const EXIT_NOT_FOUND = 127;
  */
 export class Lifetime {
   private readonly stopped = Promise.withResolvers<number>();
+  /** A rig changes ours, and the program should start where the user did. */
+  private readonly folder = Deno.cwd();
   private signals = 0;
   private child: Deno.ChildProcess | undefined;
 
@@ -28,7 +30,7 @@ export class Lifetime {
     if (this.signals > 0) return 1;
     const [name, ...args] = this.program;
     try {
-      this.child = new Deno.Command(name, { args, env: environment }).spawn();
+      this.child = new Deno.Command(name, { args, env: environment, cwd: this.folder }).spawn();
     } catch (error) {
       const missing = error instanceof Deno.errors.NotFound;
       complain(`cannot run ${name}: ${missing ? "no such program" : reasonOf(error)}`);

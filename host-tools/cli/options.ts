@@ -80,3 +80,8 @@ function readObject(path: string): [string, string][] {
   return Object.entries(object).filter(([, value]) => value !== null)
     .map(([name, value]) => [name, typeof value === "string" ? value : JSON.stringify(value)]);
 }
+
+/** A device's name, or an image's without its folder and ending. */
+export function idOf(target: string): string {
+  return /([^/\\]+?)(\.[^./\\]*)?$/.exec(target)?.[1] ?? target;
+}

@@ -1,5 +1,5 @@
-import type { PanelAccess } from "../panel/server.ts";
-import { addressOf, readyEvent } from "../runtime/environment.ts";
+import type { BackendEvent } from "../backends/backend.ts";
+import { addressOf, type Company, readyEvent } from "../runtime/environment.ts";
 import type { DeviceEvent } from "../runtime/events.ts";
 import type { RunningDevice } from "../runtime/protocol.ts";
 import type { LogStream } from "./log-stream.ts";
@@ -9,25 +9,34 @@ import { complain, oneLine, table } from "./terminal.ts";
 export class RunLog {
   errors = 0;
   /** Events from before the ready event, which must come first. */
-  private early: DeviceEvent[] | undefined = [];
+  private early: (() => void)[] | undefined = [];
+  private crowded = false;
   private lastError = "";
 
   constructor(private readonly stream: LogStream, private readonly json: boolean) {}
 
-  ready(devices: readonly RunningDevice[], panel?: PanelAccess): void {
-    this.stream.write(this.json ? readyEvent(devices, panel) : devices.map(introduce).join("\n"));
-    if (panel && !this.json) this.stream.write(`The panel is at ${panel.page}\n`);
+  ready(devices: readonly RunningDevice[], company: Company): void {
+    this.crowded = devices.length > 1;
+    this.stream.write(this.json ? readyEvent(devices, company) : introduceAll(devices, company));
     const early = this.early ?? [];
     this.early = undefined;
-    for (const event of early) this.event(event);
+    for (const write of early) write();
   }
 
   event(event: DeviceEvent): void {
-    if (this.early) return void this.early.push(event);
+    if (this.early) return void this.early.push(() => this.event(event));
     if (event.event === "error") this.error(event.id, event.text, event.stack);
     if (this.json) return this.stream.write(JSON.stringify(event));
     const text = describe(event);
-    if (text) this.stream.write(`${event.time.slice(11, -1)}  ${oneLine(text)}`);
+    const who = this.crowded ? `${event.id}: ` : "";
+    if (text) this.stream.write(`${event.time.slice(11, -1)}  ${oneLine(who + text)}`);
+  }
+
+  backendEvent(id: string, event: BackendEvent): void {
+    if (this.early) return void this.early.push(() => this.backendEvent(id, event));
+    const time = new Date().toISOString();
+    if (this.json) this.stream.write(JSON.stringify({ event: "backend", id, time, report: event }));
+    else this.stream.write(`${time.slice(11, -1)}  ${oneLine(`${id}: ${event.text}`)}`);
   }
 
   /** A full disk fails every write in the same way, and is worth saying once. */
@@ -38,6 +47,22 @@ export class RunLog {
     complain(`${id}: ${text}`);
     if (stack && !this.json) this.stream.write(stack);
   }
+}
+
+function introduceAll(
+  devices: readonly RunningDevice[],
+  { panel, backends = [] }: Company,
+): string {
+  const rows = devices.map((
+    { id, handovers },
+  ) => [id, handovers.map(({ info }) => addressOf(info)).join(" ")]);
+  return [
+    devices.length === 1
+      ? introduce(devices[0])
+      : `${devices.length} devices are ready:\n${table(rows)}\n`,
+    ...backends.map(({ id, url }) => `The back end ${id} is at ${url}\n`),
+    ...panel ? [`The panel is at ${panel.page}\n`] : [],
+  ].join("\n");
 }
 
 export function introduce({ id, info, handovers }: RunningDevice): string {

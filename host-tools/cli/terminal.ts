@@ -43,9 +43,11 @@ export function showStatus(text: string): void {
 
 /** Lines up rows of cells, indented by two. */
 export function table(rows: readonly (readonly string[])[]): string {
-  const width = (column: number): number => Math.max(...rows.map((row) => row[column].length));
+  const widths = rows[0]?.map((_, column) =>
+    rows.reduce((widest, row) => Math.max(widest, row[column].length), 0)
+  );
   const line = (row: readonly string[]): string =>
-    row.map((cell, column) => `  ${cell.padEnd(width(column))}`).join("").trimEnd();
+    row.map((cell, column) => `  ${cell.padEnd(widths[column])}`).join("").trimEnd();
   return rows.map(line).join("\n");
 }
 

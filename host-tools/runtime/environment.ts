@@ -5,7 +5,25 @@ import type { PanelAccess } from "../panel/server.ts";
 import { formatAddress } from "../system/network.ts";
 import type { RunningDevice } from "./protocol.ts";
 
-export function readyEvent(devices: readonly RunningDevice[], panel?: PanelAccess): string {
+/** Linux refuses to start a program with a longer variable, and a large fleet's would be. */
+const MAX_VARIABLE_CHARACTERS = 120_000;
+
+export interface RunningBackend {
+  readonly id: string;
+  readonly backend: string;
+  readonly url: string;
+}
+
+/** What runs beside the devices. */
+export interface Company {
+  readonly panel?: PanelAccess;
+  readonly backends?: readonly RunningBackend[];
+}
+
+export function readyEvent(
+  devices: readonly RunningDevice[],
+  { panel, backends }: Company = {},
+): string {
   return JSON.stringify({
     event: "ready",
     devices: devices.map(({ id, device, info, handovers }) => ({
@@ -14,6 +32,7 @@ export function readyEvent(devices: readonly RunningDevice[], panel?: PanelAcces
       info,
       ports: handovers.map((handover) => handover.info),
     })),
+    backends: backends?.length ? backends : undefined,
     panel,
   });
 }
@@ -26,9 +45,14 @@ export function addressOf({ path, url, host, port }: PortInfo): string {
 /** The first port of each kind, and the very first as `SOLDERLESS_PORT`. */
 export function environmentOf(
   devices: readonly RunningDevice[],
-  panel?: PanelAccess,
+  company: Company = {},
 ): Record<string, string> {
-  const environment: Record<string, string> = { SOLDERLESS_READY: readyEvent(devices, panel) };
+  const { panel, backends = [] } = company;
+  const environment: Record<string, string> = {
+    SOLDERLESS_READY: readyEvent(devices, company),
+    SOLDERLESS_PORTS: devices.map(({ handovers: [{ info }] }) => addressOf(info)).join(" "),
+  };
+  if (backends.length > 0) environment.SOLDERLESS_BACKEND = backends[0].url;
   if (panel) {
     environment.SOLDERLESS_PANEL_URL = panel.url;
     environment.SOLDERLESS_PANEL_TOKEN = panel.token;
@@ -39,5 +63,7 @@ export function environmentOf(
     environment[name] ??= addressOf(info);
     if (info.port !== undefined) environment[`${name}_PORT`] ??= `${info.port}`;
   }
-  return environment;
+  return Object.fromEntries(
+    Object.entries(environment).filter(([, text]) => text.length <= MAX_VARIABLE_CHARACTERS),
+  );
 }

@@ -15,6 +15,8 @@ export interface Plan extends TargetOptions, StationOptions {
   /** With none for the main connector, the device gets its natural attachment. */
   readonly attachments: readonly string[];
   readonly traffic: boolean;
+  /** The part of a rig's file that asks for it. */
+  readonly place?: string;
   /** A panel shows it, so it sends bulletins and answers questions. */
   readonly watched?: boolean;
 }

@@ -1,4 +1,4 @@
-import { messageOf } from "../../firmware/errors.ts";
+import { atPlace, messageOf } from "../../firmware/errors.ts";
 import { choose } from "../../firmware/suggest.ts";
 import type { StreamEvent } from "../panel/api-types.ts";
 import type { DeviceEvent } from "./events.ts";
@@ -79,7 +79,8 @@ export class Supervisor implements AsyncDisposable {
   }
 
   private async place(plan: Plan, slot: number): Promise<RunningDevice> {
-    const running = await this.pool[slot].ask<RunningDevice>({ type: "start", plan });
+    const running = await this.pool[slot].ask<RunningDevice>({ type: "start", plan })
+      .catch(atPlace(plan.place));
     this.placements[plan.id] = { plan, slot, running, started: Date.now() };
     return running;
   }
@@ -97,7 +98,9 @@ export class Supervisor implements AsyncDisposable {
       };
       this.options.onEvent(event);
       this.onBulletin?.([event]);
-      this.restart(placement).catch((error) => this.stopping || this.options.onFailure(error));
+      this.restart(placement).catch(atPlace(placement.plan.id)).catch((error) =>
+        this.stopping || this.options.onFailure(error)
+      );
     }
   }
 

@@ -1,10 +1,12 @@
+import { dirname } from "node:path";
 import { type Device, manufacture, reconfigure } from "../../bus/device.ts";
 import { type Catalogue, DEVICES } from "../../devices/mod.ts";
 import { Failure } from "../../firmware/errors.ts";
 import type { Texts } from "../../firmware/fields.ts";
 import { MemoryMedium } from "../../firmware/memory-medium.ts";
-import type { Medium } from "../../firmware/storage.ts";
+import type { Changes, Medium } from "../../firmware/storage.ts";
 import { choose } from "../../firmware/suggest.ts";
+import { attempt } from "../system/errors.ts";
 import { statIfPresent } from "../system/files.ts";
 import { createRandom } from "./entropy.ts";
 
@@ -19,6 +21,8 @@ export interface TargetOptions {
   readonly seed?: string;
   /** Where the clock starts, in milliseconds since 1970. The default is the present. */
   readonly time?: number;
+  /** The image that keeps a named device's memory. It is made if it is not there. */
+  readonly keptIn?: string;
 }
 
 /** Tells `DEVICE|IMAGE` apart. A device's name wins; `./sdc` reaches a file of that name. */
@@ -34,13 +38,18 @@ export async function loadDevice(name: string, catalogue = DEVICES): Promise<Dev
 /** Makes a throw-away device, or opens an image and applies the settings to it. */
 export async function openTarget(
   name: string,
-  { settings, seed, time = Date.now() }: TargetOptions,
+  { settings, seed, time = Date.now(), keptIn }: TargetOptions,
   catalogue = DEVICES,
 ): Promise<Target> {
   if (isImage(name, catalogue)) return await openImage(name, settings, catalogue);
   const device = await loadDevice(name, catalogue);
+  const make = (): Changes => manufacture(device, settings, createRandom("factory", seed), time);
+  if (keptIn !== undefined) {
+    if (!statIfPresent(keptIn)) await createImage(keptIn, device, time, make());
+    return await openKept(keptIn, device, settings, catalogue);
+  }
   const medium = new MemoryMedium();
-  medium.apply(manufacture(device, settings, createRandom("factory", seed), time));
+  medium.apply(make());
   return { device, medium, [Symbol.dispose]() {} };
 }
 
@@ -59,6 +68,33 @@ export async function openImage(
     image[Symbol.dispose]();
     throw error;
   }
+}
+
+async function createImage(
+  path: string,
+  { name }: Device,
+  time: number,
+  contents: Changes,
+): Promise<void> {
+  const { Image } = await import("./image.ts");
+  const folder = dirname(path);
+  attempt(`create ${folder}`, () => Deno.mkdirSync(folder, { recursive: true }));
+  Image.create(path, name, time, contents);
+}
+
+/** The same command runs it again and again, so the factory's settings are passed over. */
+async function openKept(
+  path: string,
+  device: Device,
+  settings: Texts,
+  catalogue: Catalogue,
+): Promise<Target> {
+  const { name } = await identify(path);
+  if (name !== device.name) {
+    throw new Failure(`image ${path} holds a ${name}, not a ${device.name}`);
+  }
+  const lasting = Object.entries(settings).filter(([name]) => !device.settings[name].factory);
+  return await openImage(path, Object.fromEntries(lasting), catalogue);
 }
 
 /** The kind of device that `DEVICE|IMAGE` names, even while the image is running. */

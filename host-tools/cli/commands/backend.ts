@@ -1,8 +1,8 @@
-import { type Fields, parseFields, type ValuesOf } from "../../../firmware/fields.ts";
+import { parseFields, type Texts } from "../../../firmware/fields.ts";
 import { chooseName } from "../../../firmware/suggest.ts";
-import type { Backend, BackendEvent } from "../../backends/backend.ts";
+import type { BackendEvent } from "../../backends/backend.ts";
 import { BACKENDS } from "../../backends/mod.ts";
-import { serveService } from "../../backends/serve.ts";
+import { startBackend } from "../../backends/serve.ts";
 import { LOOPBACK, PORT_NUMBER } from "../../system/network.ts";
 import type { Arguments, Command } from "../arguments.ts";
 import { printFacts } from "../facts.ts";
@@ -32,16 +32,16 @@ export const command: Command = {
     if (typed === undefined) return await describeAll(given.has("json"));
     const name = chooseName("back end", typed, Object.keys(BACKENDS));
     const { backend } = await BACKENDS[name]();
-    const settings = parseFields("setting", backend.settings, parseAssignments(given.all("set")));
-    if (operation === undefined) return await serve(name, backend, settings, given);
+    const texts = parseAssignments(given.all("set"));
+    if (operation === undefined) return await serve(name, texts, given);
+    const settings = parseFields("setting", backend.settings, texts);
     return await prepareOperation(backend.operations, given)(settings);
   },
 };
 
 async function serve(
   name: string,
-  backend: Backend,
-  settings: ValuesOf<Fields>,
+  settings: Texts,
   given: Arguments,
 ): Promise<number> {
   const address = {
@@ -53,9 +53,8 @@ async function serve(
   const report = (event: BackendEvent): void =>
     log.write(given.has("json") ? JSON.stringify(event) : oneLine(event.text));
 
-  await using resources = new AsyncDisposableStack();
-  const service = resources.adopt(await backend.open(settings, report), (open) => open.close?.());
-  const { url } = resources.use(await serveService(address, service));
+  await using running = await startBackend(name, settings, address, report);
+  const { url } = running;
   report({ event: "ready", backend: name, url, text: `${name} is ready at ${url}` });
   await log.flush();
   return await lifetime.run({ SOLDERLESS_BACKEND: url });
