@@ -1,12 +1,11 @@
+import manifest from "../../package.json" with { type: "json" };
 import { FORMAT_VERSION } from "../runtime/image-header.ts";
 import { type Command, COMMON_OPTIONS, usageOf } from "./arguments.ts";
 import { COMMANDS } from "./commands/mod.ts";
 import { table } from "./terminal.ts";
 
-const VERSION = "0.1.0";
-
 export function version(): string {
-  return `solderless ${VERSION} (image format ${FORMAT_VERSION}, Deno ${Deno.version.deno})`;
+  return `solderless ${manifest.version} (image format ${FORMAT_VERSION}, Deno ${Deno.version.deno})`;
 }
 
 export function overview(): string {

@@ -1,4 +1,5 @@
 import { Failure } from "../../firmware/errors.ts";
+import { FUZZ_WORKER } from "../system/entry-points.ts";
 import type { Finding } from "./campaign.ts";
 import type { Case } from "./case.ts";
 import type { Job, JobReport, Progress } from "./job.ts";
@@ -57,7 +58,7 @@ function runJob(job: Job, onReport: (report: JobReport) => void): Promise<void> 
       new Failure(`${job.target} has hung for ${SILENCE_SECONDS} s, beyond any trace's reach`),
     );
   let watchdog = setTimeout(stuck, 1000 * SILENCE_SECONDS);
-  const worker = new Worker(new URL("./job.ts", import.meta.url), { type: "module" });
+  const worker = new Worker(FUZZ_WORKER, { type: "module" });
   worker.onerror = (event) => {
     event.preventDefault();
     reject(new Error(`the job on ${job.target} failed: ${event.message}`));

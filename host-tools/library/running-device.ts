@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { Failure } from "../../firmware/errors.ts";
-import { commandLine } from "./launcher.ts";
+import { commandLine } from "../system/entry-points.ts";
 import type { DevicePort, RunOptions } from "./types.ts";
 import { textsOf } from "./values.ts";
 

@@ -1,6 +1,7 @@
 import { atPlace, messageOf } from "../../firmware/errors.ts";
 import { choose } from "../../firmware/suggest.ts";
 import type { StreamEvent } from "../panel/api-types.ts";
+import { BOARD_WORKER } from "../system/entry-points.ts";
 import type { DeviceEvent } from "./events.ts";
 import type { Control, Plan, Question, RunningDevice } from "./protocol.ts";
 import { WorkerHandle } from "./worker-handle.ts";
@@ -70,7 +71,7 @@ export class Supervisor implements AsyncDisposable {
 
   private hire(slot: number): WorkerHandle {
     return new WorkerHandle({
-      entry: this.options.entry ?? new URL("./worker.ts", import.meta.url),
+      entry: this.options.entry ?? BOARD_WORKER,
       pingMilliseconds: this.options.pingMilliseconds ?? PING_MILLISECONDS,
       onEvent: this.options.onEvent,
       onBulletin: (bulletin) => this.onBulletin?.(bulletin),

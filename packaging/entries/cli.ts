@@ -1,0 +1,1 @@
+import "../../host-tools/cli/main.ts";
