@@ -15,6 +15,7 @@ export const DRIVERS: Readonly<Record<string, () => Promise<{ readonly driver: D
   fdm: () => import("./fdm/mod.ts"),
   sgmf: () => import("./sgmf/mod.ts"),
   esdc: () => import("./esdc/mod.ts"),
+  kerma: () => import("./kerma/mod.ts"),
   twins: () => import("./twins/mod.ts"),
   kaching: () => import("./kaching/mod.ts"),
 };
