@@ -17,7 +17,7 @@ export const DEVICES: Catalogue = {
   fdm: () => import("./fdm/mod.ts"),
   sgmf: () => import("./sgmf/mod.ts"),
   esdc: () => import("./esdc/mod.ts"),
-  kerma: () => import("./kerma/mod.ts"),
   twins: () => import("./twins/mod.ts"),
+  kerma: () => import("./kerma/mod.ts"),
   kaching: () => import("./kaching/mod.ts"),
 };
