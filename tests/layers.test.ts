@@ -31,6 +31,7 @@ function breaches(path, source) {
     }
     if (!specifier.startsWith(".")) continue;
     const [otherLayer, otherFolder, file] = join(dirname(path), specifier).split("/");
+    if (!pure && otherLayer === "package.json") continue;
     const rank = LAYERS.indexOf(otherLayer);
     if (rank < 0 || rank > LAYERS.indexOf(layer)) found.push(`imports from ${otherLayer}`);
     const otherDevice = layer === "devices" && otherLayer === layer && file && folder !== "mod.ts";

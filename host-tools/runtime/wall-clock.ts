@@ -3,6 +3,8 @@ import type { Timer } from "../../firmware/timer.ts";
 
 /** `setTimeout` takes a longer delay as none at all. */
 const LONGEST_SLEEP_MILLISECONDS = 2 ** 31 - 1;
+/** Timers that take longer than their period would otherwise keep the thread to themselves. */
+const LONGEST_CATCH_UP_MILLISECONDS = 500;
 
 /** A virtual clock that keeps pace with real time. With no timer running, it never wakes. */
 export class WallClock extends Clock implements Disposable {
@@ -21,7 +23,7 @@ export class WallClock extends Clock implements Disposable {
     if (this.advancing || this.frozen) return;
     this.advancing = true;
     try {
-      this.advanceTo(this.realTime());
+      this.runTimersUpTo(this.realTime());
     } finally {
       this.advancing = false;
     }
@@ -58,6 +60,14 @@ export class WallClock extends Clock implements Disposable {
   [Symbol.dispose](): void {
     clearTimeout(this.wakeUp);
     this.wakeUpTime = -Infinity;
+  }
+
+  private runTimersUpTo(time: number): void {
+    for (let timer = this.nextTimer(); timer && timer.deadline <= time; timer = this.nextTimer()) {
+      if (this.realTime() > time + LONGEST_CATCH_UP_MILLISECONDS) return;
+      this.advanceTo(timer.deadline);
+    }
+    this.advanceTo(time);
   }
 
   private wake(): void {
