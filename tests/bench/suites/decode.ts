@@ -2,11 +2,10 @@ import { block } from "../../../host-tools/decode/bitcoin/formats.ts";
 import { decode, mineBlock, recordOf } from "../../host-tools/decode/bitcoin/support.ts";
 import { CLI, execute, scratch } from "../../support/cli.ts";
 import { PYTHON } from "../../system/support/pcscd.ts";
-import { inTurns, median, millisecondsOf, ratioOf } from "../measure.ts";
+import { inTurns, millisecondsOf, ratioOf } from "../measure.ts";
 
-/** A node starts a new file at 128 MiB. */
-const FILE_MEBIBYTES = [128, 12.8];
-const ROUNDS = 3;
+/** V8 enlarges its heap over the first 25 MiB or so, so the smaller file is past that. */
+const FILE_MEBIBYTES = [320, 32];
 /** Ten times the time, and a tenth more for noise. */
 const LINEAR = 11;
 
@@ -26,25 +25,16 @@ export default async function* () {
 
   using folder = scratch();
   const record = recordOf(blocks[1]);
-  const peaks = FILE_MEBIBYTES.map(() => []);
-  const runs = FILE_MEBIBYTES.map((mebibytes, index) => {
-    const path = folder.file(`blk${index}.dat`);
+  const [fileTimes, peaks] = [[], []];
+  for (const mebibytes of FILE_MEBIBYTES) {
+    const path = folder.file(`blk${mebibytes}.dat`);
     for (let size = 0; size < mebibytes * 2 ** 20; size += record.length) {
       Deno.writeFileSync(path, record, { append: true });
     }
-    return () => millisecondsOf(async () => peaks[index].push(await peakOfDecoding(path)));
-  });
-  const fileTimes = await inTurns(runs, ROUNDS);
-  yield {
-    title: "block file time, 128 / 12.8 MiB",
-    atMost: LINEAR,
-    ...ratioOf(...fileTimes, "ms"),
-  };
-  yield {
-    title: "block file memory, 128 / 12.8 MiB",
-    atMost: 1.15,
-    ...ratioOf(...peaks.map(median), "MiB"),
-  };
+    fileTimes.push(await millisecondsOf(async () => peaks.push(await peakOfDecoding(path))));
+  }
+  yield { title: "block file time, 320 / 32 MiB", atMost: LINEAR, ...ratioOf(...fileTimes, "ms") };
+  yield { title: "block file memory, 320 / 32 MiB", atMost: 1.15, ...ratioOf(...peaks, "MiB") };
 }
 
 async function peakOfDecoding(path) {
