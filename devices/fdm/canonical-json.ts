@@ -17,6 +17,8 @@ const SHORT_ESCAPES: Readonly<Record<string, string>> = {
 
 /** Without the `u` flag this matches each half of a surrogate pair, as JSON escapes them. */
 const ESCAPED = /["\\]|[^ -~]/g;
+const PLAIN = /^[ !#-[\]-~]*$/;
+const SURROGATE = /[\ud800-\udfff]/;
 
 /** As in `JSON.stringify`, a member that is undefined is left out. One that is null is kept. */
 export function canonicalJson(value: unknown): string {
@@ -25,15 +27,26 @@ export function canonicalJson(value: unknown): string {
   if (typeof value === "boolean" || value === null) return String(value);
   if (Array.isArray(value)) return `[${value.map(canonicalJson).join(",")}]`;
   if (typeof value !== "object") throw new TypeError(`${String(value)} has no form in JSON`);
-  const members = Object.entries(value)
-    .filter(([, member]) => member !== undefined)
-    .sort(([first], [second]) => compareCodePoints(first, second))
-    .map(([name, member]) => `${quote(name)}:${canonicalJson(member)}`);
-  return `{${members.join(",")}}`;
+  return objectText(value as Record<string, unknown>);
+}
+
+function objectText(object: Record<string, unknown>): string {
+  let members = "";
+  for (const name of sortedNames(object)) {
+    if (object[name] === undefined) continue;
+    members += `${members && ","}${quote(name)}:${canonicalJson(object[name])}`;
+  }
+  return `{${members}}`;
+}
+
+/** Only surrogates upset the built-in order, which is the quicker one. */
+function sortedNames(object: object): string[] {
+  const names = Object.keys(object);
+  return names.sort(SURROGATE.test(names.join("")) ? compareCodePoints : undefined);
 }
 
 function quote(text: string): string {
-  return `"${text.replace(ESCAPED, escapeUnit)}"`;
+  return `"${PLAIN.test(text) ? text : text.replace(ESCAPED, escapeUnit)}"`;
 }
 
 function escapeUnit(unit: string): string {
@@ -42,8 +55,9 @@ function escapeUnit(unit: string): string {
 
 /** JavaScript prints the fewest digits, but with an exponent below 1e-6 and from 1e21. */
 function withoutExponent(value: number): string {
-  const [mantissa, exponent] = String(value).split("e");
-  if (exponent === undefined) return mantissa;
+  const text = String(value);
+  if (!text.includes("e")) return text;
+  const [mantissa, exponent] = text.split("e");
   const sign = value < 0 ? "-" : "";
   const digits = mantissa.replace(/\D/g, "");
   const power = Number(exponent);

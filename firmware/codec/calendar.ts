@@ -11,7 +11,7 @@ export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
 const ISO_LAYOUT = "YYYY-MM-DDThh:mm:ss";
-const PART = /YYYY|MM|DD|hh|mm|ss/g;
+const PART = /(YYYY|MM|DD|hh|mm|ss)/;
 /** Supplies the parts that a layout leaves out. */
 const ISO_DEFAULTS = "1970-01-01T00:00:00";
 
@@ -21,11 +21,13 @@ export interface DateFormat extends Format<number> {
 
 /** `layout` is made of YYYY, MM, DD, hh, mm and ss. Any other character stands for itself. */
 export function dateFormat(layout: string, zone: number): DateFormat {
+  const fromIso = rearranger(ISO_LAYOUT, layout);
+  const toIso = rearranger(layout, ISO_LAYOUT);
   function format(time: number): string {
-    return rearrange(new Date(time + zone).toISOString(), ISO_LAYOUT, layout);
+    return fromIso(new Date(time + zone).toISOString());
   }
   function parse(text: string): number | undefined {
-    const time = Date.parse(`${rearrange(text, layout, ISO_LAYOUT)}Z`) - zone;
+    const time = Date.parse(`${toIso(text)}Z`) - zone;
     // The round trip refuses stray characters, and days such as 30 February, which `Date` accepts.
     return !Number.isNaN(time) && format(time) === text ? time : undefined;
   }
@@ -36,10 +38,20 @@ export function startOfDay(time: number, zone: number): number {
   return Math.floor((time + zone) / DAY) * DAY - zone;
 }
 
-function rearrange(text: string, from: string, to: string): string {
-  return to.replace(PART, (part, position) => {
-    const start = from.indexOf(part);
-    if (start < 0) return ISO_DEFAULTS.slice(position, position + part.length);
-    return text.slice(start, start + part.length);
+/** Works out once where each part goes, since a receipt has several dates. */
+function rearranger(from: string, to: string): (text: string) => string {
+  const pieces = to.split(PART).map((piece) => {
+    if (!PART.test(piece)) return piece;
+    const start = from.indexOf(piece);
+    if (start >= 0) return { start, end: start + piece.length };
+    const position = ISO_LAYOUT.indexOf(piece);
+    return ISO_DEFAULTS.slice(position, position + piece.length);
   });
+  return (text) => {
+    let result = "";
+    for (const piece of pieces) {
+      result += typeof piece === "string" ? piece : text.slice(piece.start, piece.end);
+    }
+    return result;
+  };
 }
