@@ -8,14 +8,9 @@ const MASK = 0;
 /** A GIF in base64, with no margin: the till leaves one on the paper. */
 export function drawQrCode(url: string): string {
   const { size, data } = encode(url, { ecc: "L", border: 0, maskPattern: MASK });
-  const side = size * PIXELS_A_MODULE;
-  const pixels = new Uint8Array(side * side);
-  for (const [index, modules] of data.entries()) {
-    const start = index * PIXELS_A_MODULE * side;
-    for (let x = 0; x < side; x++) pixels[start + x] = Number(modules[x / PIXELS_A_MODULE | 0]);
-    for (let y = 1; y < PIXELS_A_MODULE; y++) {
-      pixels.copyWithin(start + y * side, start, start + side);
-    }
+  const modules = new Uint8Array(size * size);
+  for (const [y, row] of data.entries()) {
+    for (let x = 0; x < size; x++) modules[y * size + x] = Number(row[x]);
   }
-  return encodeGif(pixels, side).toBase64();
+  return encodeGif(modules, size, PIXELS_A_MODULE).toBase64();
 }

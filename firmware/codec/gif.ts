@@ -20,9 +20,10 @@ const CLEAR = 1 << PIXEL_BITS;
 const END = CLEAR + 1;
 const MAX_CODES = 4096;
 
-/** `pixels` go row by row, each 0 for white or 1 for black. */
-export function encodeGif(pixels: Uint8Array, width: number): Uint8Array {
-  const height = pixels.length / width;
+/** `cells` go row by row, each 0 for white or 1 for black, and are squares of `scale` pixels. */
+export function encodeGif(cells: Uint8Array, columns: number, scale = 1): Uint8Array {
+  const width = columns * scale;
+  const height = cells.length / columns * scale;
   const size = Uint8Array.of(width, width >> 8, height, height >> 8);
   const parts = [
     encodeLatin1("GIF89a"),
@@ -32,7 +33,7 @@ export function encodeGif(pixels: Uint8Array, width: number): Uint8Array {
     size,
     Uint8Array.of(0, PIXEL_BITS),
   ];
-  const data = compress(pixels);
+  const data = compress(cells, columns, scale);
   for (let start = 0; start < data.length; start += MAX_BLOCK_BYTES) {
     const block = data.subarray(start, start + MAX_BLOCK_BYTES);
     parts.push(Uint8Array.of(block.length), block);
@@ -40,30 +41,71 @@ export function encodeGif(pixels: Uint8Array, width: number): Uint8Array {
   return concatenate([...parts, NO_MORE_BLOCKS_OR_IMAGES]);
 }
 
-/** LZW. `longer` holds, for each code and pixel, the code of the run that is that pixel longer. */
-function compress(pixels: Uint8Array): Uint8Array {
-  const output = new CodeWriter(pixels.length);
-  const longer = new Uint16Array(2 * MAX_CODES);
-  let lastCode = END;
-  let run = pixels[0];
-  output.write(CLEAR, lastCode);
-  for (let index = 1; index < pixels.length; index++) {
-    const entry = 2 * run + pixels[index];
-    if (longer[entry] !== 0) {
-      run = longer[entry];
-      continue;
-    }
-    output.write(run, lastCode);
-    run = pixels[index];
-    longer[entry] = ++lastCode;
-    if (lastCode < MAX_CODES - 1) continue;
-    output.write(CLEAR, lastCode);
-    longer.fill(0);
-    lastCode = END;
+function compress(cells: Uint8Array, columns: number, scale: number): Uint8Array {
+  const compressor = new Compressor(scale, cells.length * scale * scale);
+  for (let start = 0; start < cells.length; start += columns) {
+    const row = cells.subarray(start, start + columns);
+    for (let line = 0; line < scale; line++) compressor.addLine(row);
   }
-  output.write(run, lastCode);
-  output.write(END, lastCode + 1);
-  return output.finish();
+  return compressor.finish();
+}
+
+/** LZW. Its tables are indexed by twice a run's code plus a colour, and hold 0 for no code. */
+class Compressor {
+  private readonly output: CodeWriter;
+  /** The code of the run that is one pixel longer. */
+  private readonly pixelLonger = new Uint16Array(2 * MAX_CODES);
+  /** A short cut: the code of the run that is a cell's width longer. */
+  private readonly cellLonger = new Uint16Array(2 * MAX_CODES);
+  private lastCode = END;
+  /** CLEAR stands for the empty run, which a pixel turns into that pixel's own code. */
+  private run = CLEAR;
+
+  constructor(private readonly scale: number, pixels: number) {
+    this.output = new CodeWriter(pixels);
+    this.output.write(CLEAR, END);
+  }
+
+  addLine(row: Uint8Array): void {
+    const { cellLonger } = this;
+    let { run } = this;
+    for (let x = 0; x < row.length; x++) {
+      run = cellLonger[2 * run + row[x]] || this.addPixels(run, row[x]);
+    }
+    this.run = run;
+  }
+
+  finish(): Uint8Array {
+    this.output.write(this.run, this.lastCode);
+    this.output.write(END, this.lastCode + 1);
+    return this.output.finish();
+  }
+
+  /** Gives the run that is left after a cell's width of `colour`. */
+  private addPixels(start: number, colour: number): number {
+    let run = start;
+    let unbroken = true;
+    for (let count = 0; count < this.scale; count++) {
+      const longer = this.pixelLonger[2 * run + colour];
+      if (longer === 0) {
+        if (run !== CLEAR) this.endRun(run, colour);
+        unbroken = false;
+      }
+      run = longer || colour;
+    }
+    if (unbroken) this.cellLonger[2 * start + colour] = run;
+    return run;
+  }
+
+  private endRun(run: number, nextColour: number): void {
+    this.output.write(run, this.lastCode);
+    this.pixelLonger[2 * run + nextColour] = ++this.lastCode;
+    if (this.lastCode < MAX_CODES - 1) return;
+    this.output.write(CLEAR, this.lastCode);
+    this.pixelLonger.fill(0);
+    this.cellLonger.fill(0);
+    this.lastCode = END;
+  }
 }
 
 /** Packs codes low bit first. */

@@ -15,3 +15,13 @@ Deno.test("another library reads back every pixel, across code sizes and full di
     assert.deepEqual(pixels.map((_, index) => colours[4 * index] === 0 ? 1 : 0), pixels);
   }
 });
+
+Deno.test("a scaled image is the one that its pixels would give", () => {
+  const [columns, scale] = [120, 3];
+  const side = columns * scale;
+  const cells = new Random(Uint8Array.of(1)).bytes(columns ** 2).map((byte) => byte & 1);
+  const cellOf = (pixel) => Math.floor(pixel / scale);
+  const pixels = new Uint8Array(side ** 2)
+    .map((_, index) => cells[cellOf(Math.floor(index / side)) * columns + cellOf(index % side)]);
+  assert.deepEqual(encodeGif(cells, columns, scale), encodeGif(pixels, side));
+});
