@@ -13,7 +13,7 @@ import { Channel, L2CAP_CHART } from "./l2cap.ts";
 export const PERIPHERAL_CHARTS: readonly Chart[] = [HOST_CHART, L2CAP_CHART, ATT_CHART];
 
 /** The longest message, and about all that can wait to be notified. */
-export const MAX_NOTIFIED_BYTES = 0xffff;
+const MAX_NOTIFIED_BYTES = 0xffff;
 const LENGTH_BYTES = 2;
 const STATIC_ADDRESS_BITS = 0xc0;
 const SIGNAL_REJECT = 0x01;

@@ -11,7 +11,7 @@ export const BUS_ID_BYTES = 32;
 export const OPERATION_BYTES = 8;
 export const COMMAND_BYTES = 48;
 /** Far above the 64 KiB that any driver of our classes asks for. */
-export const MAX_TRANSFER_BYTES = 1024 * 1024;
+const MAX_TRANSFER_BYTES = 1024 * 1024;
 
 export const Operation = { list: 0x8005, import: 0x8003 } as const;
 export const OperationStatus = { ok: 0, busy: 2, noDevice: 4, error: 5 } as const;

@@ -26,7 +26,7 @@ export const TAX_GROUPS = 4;
 /** These three are as large as their fields in the signature's input allow. */
 export const MAX_AMOUNT = 999_999_999_999_99;
 export const MAX_RATE = 99_99;
-export const MAX_RECEIPT_NUMBER = 9_999_999_999;
+const MAX_RECEIPT_NUMBER = 9_999_999_999;
 
 /** What a till sends. Each list has one entry for each tax group. */
 export interface ReceiptData {

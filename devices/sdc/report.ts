@@ -4,7 +4,7 @@
  */
 
 import { formatDecimal, sum } from "../../firmware/codec/decimal.ts";
-import { decodeLatin1, encodeLatin1 } from "../../firmware/codec/text.ts";
+import { encodeLatin1 } from "../../firmware/codec/text.ts";
 import { formatXml, type XmlContent } from "../../firmware/codec/xml.ts";
 import { ecb } from "./cipher.ts";
 import { HARDWARE_VERSION, SOFTWARE_VERSION } from "./protocol.ts";
@@ -105,16 +105,6 @@ export function encryptReport(key: Uint8Array, xml: string): Uint8Array {
 export function encryptReportPiece(key: Uint8Array, xml: string): Uint8Array {
   const filled = xml.padEnd(Math.ceil(xml.length / BLOCK_BYTES) * BLOCK_BYTES);
   return ecb(key, { disablePadding: true }).encrypt(encodeLatin1(filled));
-}
-
-/** Gives undefined for a file that is cut short, or was not made with this key. */
-export function decryptReport(key: Uint8Array, file: Uint8Array): string | undefined {
-  try {
-    const xml = decodeLatin1(ecb(key).decrypt(file));
-    return xml.startsWith("<?xml") ? xml : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 function tallyContent(tally: TypeTally | undefined): XmlContent {

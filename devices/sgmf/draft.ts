@@ -14,7 +14,7 @@ import { AMOUNT, digits, INVOICE_CODE, INVOICE_NUMBER, lineOf, scalarIn } from "
 /** The longest items still fit the SGMF's envelope at this number. */
 const MAX_ITEMS = 2000;
 const MAX_FACTOR = 1_000_000 * ONE;
-export const METICAL = "MT";
+const METICAL = "MT";
 
 export interface DraftItem {
   readonly name: string;

@@ -1,7 +1,6 @@
 /** An invoice as Sign Invoice takes it and gives it back. */
 
 import * as packed from "micro-packed";
-import { concatenate } from "../../firmware/codec/bytes.ts";
 import { verifySha1 } from "../../firmware/crypto/rsa-sha1.ts";
 import type { RsaPublicKey } from "../../firmware/crypto/rsa.ts";
 import { AMOUNT, ID, tryDecode } from "./encoding.ts";
@@ -48,10 +47,6 @@ export const COUNTED_INVOICE = packed.struct({
 export type CountedInvoice = packed.UnwrapCoder<typeof COUNTED_INVOICE>;
 
 export type SignedInvoice = CountedInvoice & { signature: Uint8Array };
-
-export function encodeSignedInvoice(invoice: SignedInvoice): Uint8Array {
-  return concatenate([COUNTED_INVOICE.encode(invoice), invoice.signature]);
-}
 
 /** Reads what Sign Invoice and Get Last Signed Invoice give, less any CRC. */
 export function decodeSignedInvoice(bytes: Uint8Array): SignedInvoice | undefined {

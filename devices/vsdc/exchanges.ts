@@ -69,7 +69,7 @@ const LINE_KEY = [...INVOICE_KEY, "itemSeq"];
 const IMPORT_KEY = Object.keys(IMPORT);
 
 /** From the device to the authority. */
-export const SENT = {
+const SENT = {
   SEND_RECEIPT: {
     key: ["sdcId", "totSdcRcptNo"],
     tags: {

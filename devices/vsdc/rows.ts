@@ -8,7 +8,7 @@ export type Row = Readonly<Record<string, string>>;
 /** As a sender gives it: a tag may be in any letter case, and one with no value is left out. */
 export type LooseRow = Readonly<Record<string, string | number | null | undefined>>;
 
-export const MAX_ROWS = 5000;
+const MAX_ROWS = 5000;
 
 /** These say only what the command says already. */
 const IGNORED_TAGS = ["table", "actioncd"];

@@ -68,7 +68,7 @@ export function rsaPrivate(key: RsaPrivateKey, block: Uint8Array): Uint8Array | 
   return new Uint8Array(privateDecrypt({ key: native, padding: constants.RSA_NO_PADDING }, block));
 }
 
-export function rsaPublic(key: RsaPublicKey, block: Uint8Array): Uint8Array | undefined {
+function rsaPublic(key: RsaPublicKey, block: Uint8Array): Uint8Array | undefined {
   if (!fits(key, block)) return undefined;
   const result = pow(toBigInt(block), toBigInt(exponentOf(key)), toBigInt(modulusOf(key)));
   return fromBigInt(result, block.length);

@@ -28,7 +28,7 @@ export const HID_TRANSPORT_CHART = defineChart("hid", {
 });
 
 /** How long a message may pause between two packets. */
-export const PACKET_TIMEOUT_MILLISECONDS = 500;
+const PACKET_TIMEOUT_MILLISECONDS = 500;
 const CHANNEL_BYTES = 4;
 /** A host would take a first byte of zero for a report number, so channels start above that. */
 const LOWEST_CHANNEL = 0x01000000;
