@@ -18,11 +18,6 @@ export function fromUnits(units: bigint): number {
   return Number(units) / Number(ONE);
 }
 
-/** Halves go up. Neither number may be negative. */
-export function divideRounding(dividend: bigint, divisor: bigint): bigint {
-  return (2n * dividend + divisor) / (2n * divisor);
-}
-
 export function total(amounts: readonly bigint[]): bigint {
   return amounts.reduce((sum, amount) => sum + amount, 0n);
 }

@@ -1,7 +1,8 @@
 /** An invoice as text, for a till to print. */
 
 import { dateFormat } from "../../firmware/codec/calendar.ts";
-import { divideRounding, PLACES, total, toUnits } from "./amounts.ts";
+import { divideRounding } from "../../firmware/codec/decimal.ts";
+import { PLACES, total, toUnits } from "./amounts.ts";
 import { CategoryType } from "./configuration.ts";
 import type { InvoiceRequest, InvoiceResult, Item, TaxItem } from "./invoice.ts";
 import type { Language } from "./languages.ts";

@@ -1,7 +1,8 @@
 /** The taxes that an invoice's totals include. */
 
+import { divideRounding } from "../../firmware/codec/decimal.ts";
 import { quote } from "../../firmware/suggest.ts";
-import { divideRounding, fromUnits, MAX_AMOUNT, ONE, total, toUnits } from "./amounts.ts";
+import { fromUnits, MAX_AMOUNT, ONE, total, toUnits } from "./amounts.ts";
 import { Code, type Fault, Refusal, refuse } from "./codes.ts";
 import { CategoryType, type TaxCategory, type TaxGroup } from "./configuration.ts";
 import type { Item, TaxItem } from "./invoice.ts";

@@ -7,6 +7,7 @@ import {
   type CardProfile,
   SmartCard,
 } from "../../bus/iso7816/smart-card.ts";
+import { sum } from "../../firmware/codec/decimal.ts";
 import { decodeUtf8, encodeUtf8 } from "../../firmware/codec/text.ts";
 import { addressOf } from "../../firmware/coins/bitcoin-address.ts";
 import { UsageError } from "../../firmware/errors.ts";
@@ -74,7 +75,7 @@ export const device: Device<typeof SETTINGS> = {
 
 /** The coins come from a transaction that spends a made-up output, so no chain has them. */
 function fund({ storage, random }: Factory, amounts: readonly number[]): void {
-  if (amounts.length > MAX_COINS || amounts.reduce((sum, amount) => sum + amount) > MAX_MONEY) {
+  if (amounts.length > MAX_COINS || sum(amounts) > MAX_MONEY) {
     throw new UsageError(`setting coins is over ${MAX_COINS} coins or ${MAX_MONEY} satoshis`);
   }
   const script = ownScript(storage);

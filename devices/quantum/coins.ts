@@ -3,6 +3,7 @@ import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { entropyToMnemonic, mnemonicToEntropy, validateMnemonic } from "@scure/bip39";
 import { wordlist } from "@scure/bip39/wordlists/english.js";
 import { equalBytes } from "../../firmware/codec/bytes.ts";
+import { formatDecimal } from "../../firmware/codec/decimal.ts";
 import { Malformed } from "../../firmware/codec/malformed.ts";
 import * as address from "../../firmware/coins/bitcoin-address.ts";
 import * as bitcoin from "../../firmware/coins/bitcoin-transaction.ts";
@@ -187,6 +188,5 @@ function networkOf(wallet: Wallet): address.Network {
 }
 
 function formatAmount(units: bigint, decimals: number): string {
-  const digits = units.toString().padStart(decimals + 1, "0");
-  return `${digits.slice(0, -decimals)}.${digits.slice(-decimals)}`.replace(/\.?0*$/, "");
+  return formatDecimal(units, decimals).replace(/\.?0*$/, "");
 }

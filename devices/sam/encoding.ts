@@ -1,6 +1,7 @@
 /** The card's data types: BCD numbers (sections 4.3.9 and 4.3.10) and fields behind a length. */
 
 import { concatenate, fromBigInt, viewOf } from "../../firmware/codec/bytes.ts";
+import { formatDecimal } from "../../firmware/codec/decimal.ts";
 import { SHORT_BYTES } from "./protocol.ts";
 
 export const COUNTER_BYTES = 6;
@@ -27,9 +28,7 @@ export function parseAmount(text: string): Amount | undefined {
 
 /** With two decimal places, or as many more as it takes. */
 export function formatAmount(amount: Amount): string {
-  const digits = String(amount).padStart(DIGITS + 1, "0");
-  const fraction = digits.slice(-DIGITS).replace(/0+$/, "").padEnd(2, "0");
-  return `${digits.slice(0, -DIGITS)}.${fraction}`;
+  return formatDecimal(amount, DIGITS).replace(/(\.\d{2,}?)0*$/, "$1");
 }
 
 /** A DECIMAL_COUNTER, each part in as few bytes as hold it. */

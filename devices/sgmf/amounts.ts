@@ -1,5 +1,7 @@
 /** Money is in cents. Counts, tax rates and conversion rates are in ten-thousandths. */
 
+import { divideRounding } from "../../firmware/codec/decimal.ts";
+
 export const FINE_PLACES = 4;
 export const ONE = 10 ** FINE_PLACES;
 const CENTS = 100;
@@ -27,15 +29,10 @@ export function fromFine(fine: number): number {
 
 /** `cents`, which is not negative, times a count or a rate. */
 export function multiply(cents: number, factor: number): number {
-  return divideRounding(BigInt(cents) * BigInt(factor), BigInt(ONE));
+  return Number(divideRounding(BigInt(cents) * BigInt(factor), BigInt(ONE)));
 }
 
 /** The tax in a price that includes it. */
 export function taxIn(cents: number, rate: number): number {
-  return divideRounding(BigInt(cents) * BigInt(rate), BigInt(ONE + rate));
-}
-
-/** A half goes up. */
-function divideRounding(dividend: bigint, divisor: bigint): number {
-  return Number((2n * dividend + divisor) / (2n * divisor));
+  return Number(divideRounding(BigInt(cents) * BigInt(rate), BigInt(ONE + rate)));
 }

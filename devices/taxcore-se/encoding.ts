@@ -1,6 +1,7 @@
 /** The card's data types, and its short answers. `encode` throws for a value that does not fit. */
 
 import * as packed from "micro-packed";
+import { formatDecimal } from "../../firmware/codec/decimal.ts";
 import { decodeLatin1, encodeLatin1 } from "../../firmware/codec/text.ts";
 import type { Format } from "../../firmware/fields.ts";
 import { KEY_BYTES, type Version } from "./protocol.ts";
@@ -11,7 +12,7 @@ const AMOUNT_BYTES = 7;
 export const EXPONENT_BYTES = 3;
 
 /** Amounts are whole numbers of the fourth decimal place. */
-export const AMOUNT_PLACES = 4;
+const AMOUNT_PLACES = 4;
 export const MAX_AMOUNT = (1n << BigInt(8 * AMOUNT_BYTES)) - 1n;
 export const AMOUNT = packed.bigint(AMOUNT_BYTES);
 
@@ -27,8 +28,7 @@ export const AMOUNT_TEXT: Format<bigint> = {
 };
 
 export function formatAmount(amount: bigint): string {
-  const digits = String(amount).padStart(AMOUNT_PLACES + 1, "0");
-  return `${digits.slice(0, -AMOUNT_PLACES)}.${digits.slice(-AMOUNT_PLACES)}`;
+  return formatDecimal(amount, AMOUNT_PLACES);
 }
 
 export const RSA_BLOCK = packed.bytes(KEY_BYTES);

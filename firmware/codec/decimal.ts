@@ -2,8 +2,8 @@
 
 import type { Format } from "../fields.ts";
 
-export function formatDecimal(value: number, places = 2, separator = "."): string {
-  const digits = String(Math.abs(value)).padStart(places + 1, "0");
+export function formatDecimal(value: number | bigint, places = 2, separator = "."): string {
+  const digits = String(value < 0 ? -value : value).padStart(places + 1, "0");
   const point = digits.length - places;
   const fraction = places === 0 ? "" : separator + digits.slice(point);
   return `${value < 0 ? "-" : ""}${digits.slice(0, point)}${fraction}`;
@@ -27,6 +27,11 @@ export function decimal(minimum: number, maximum: number, places = 2): Format<nu
       return value !== undefined && value >= minimum && value <= maximum ? value : undefined;
     },
   };
+}
+
+/** Halves go up. Neither number may be negative. */
+export function divideRounding(dividend: bigint, divisor: bigint): bigint {
+  return (2n * dividend + divisor) / (2n * divisor);
 }
 
 export function sum(values: Iterable<number>): number {

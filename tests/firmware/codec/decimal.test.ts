@@ -1,5 +1,10 @@
 import assert from "node:assert/strict";
-import { decimal, formatDecimal, parseDecimal } from "../../../firmware/codec/decimal.ts";
+import {
+  decimal,
+  divideRounding,
+  formatDecimal,
+  parseDecimal,
+} from "../../../firmware/codec/decimal.ts";
 
 Deno.test("decimals go to text and back exactly", () => {
   for (
@@ -31,4 +36,18 @@ Deno.test("a bounded decimal includes its bounds, and names them", () => {
   const { parse, expects } = decimal(0, 99_99);
   assert.deepEqual(["-0.01", "0", "99.99", "100"].map(parse), [undefined, 0, 9999, undefined]);
   assert.equal(expects, "a number from 0.00 to 99.99");
+});
+
+Deno.test("a bigint keeps the digits that a number would lose", () => {
+  assert.equal(formatDecimal(2n ** 56n - 1n, 4), "7205759403792.7935");
+  assert.equal(formatDecimal(-5n), "-0.05");
+});
+
+Deno.test("a division rounds to the nearest, and a half goes up", () => {
+  assert.deepEqual([0n, 14n, 15n, 25n].map((value) => divideRounding(value, 10n)), [
+    0n,
+    1n,
+    2n,
+    3n,
+  ]);
 });
