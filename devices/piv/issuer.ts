@@ -1,10 +1,9 @@
 /** The factory's keys and certificates. */
 
-import { X509Certificate } from "node:crypto";
 import { sha1 } from "@noble/hashes/legacy.js";
 import { ExtendedKeyUsage, id_ce_extKeyUsage as EXTENDED_USAGE } from "@peculiar/asn1-x509";
 import type { Factory } from "../../bus/device.ts";
-import { concatenate, equalBytes } from "../../firmware/codec/bytes.ts";
+import { concatenate } from "../../firmware/codec/bytes.ts";
 import { encodeTlv } from "../../firmware/codec/tlv.ts";
 import {
   type Authority,
@@ -13,7 +12,12 @@ import {
   issueCertificate,
 } from "../../firmware/crypto/certificate.ts";
 import { generateEcKey, pointOf } from "../../firmware/crypto/elliptic.ts";
-import { type EcPrivateKey, type PublicKey, publicKeyInfo } from "../../firmware/crypto/pem.ts";
+import {
+  certifies,
+  type EcPrivateKey,
+  type PublicKey,
+  publicKeyInfo,
+} from "../../firmware/crypto/pem.ts";
 import { UsageError } from "../../firmware/errors.ts";
 import { generateKey, signDigest, type Suite, type SuiteName, SUITES } from "./algorithms.ts";
 import { PublicKeyTag } from "./keys.ts";
@@ -52,7 +56,7 @@ export function issueKeys(order: Order, authority: Authority, factory: Factory):
   for (const { name, slot, type } of FACTORY_SLOTS) {
     const ownKey = order[`key-${name}`];
     const ownCertificate = order[`certificate-${name}`];
-    if (ownCertificate !== undefined && !(ownKey && certifies(ownCertificate, ownKey))) {
+    if (ownCertificate !== undefined && !certifies(ownCertificate, ownKey)) {
       throw new UsageError(`setting certificate-${name} needs its own private key in key-${name}`);
     }
     const key = ownKey ?? (type && generateKey(factory.random, order.algorithm ?? type));
@@ -116,11 +120,6 @@ function usagesOf(slot: number, key: PublicKey): CertificateRequest["usages"] {
   if (slot === Slot.signature) return ["digitalSignature", "nonRepudiation"];
   if (slot === Slot.authentication || slot === Slot.cardAuthentication) return ["digitalSignature"];
   return [key.kty === "RSA" ? "keyEncipherment" : "keyAgreement"];
-}
-
-function certifies(certificate: Uint8Array, key: PublicKey): boolean {
-  const certified = new X509Certificate(certificate).publicKey;
-  return equalBytes(certified.export({ type: "spki", format: "der" }), publicKeyInfo(key));
 }
 
 function container(certificate: Uint8Array): Uint8Array {

@@ -1,14 +1,13 @@
 /** Makes the keys and files of a personalised card. */
 
-import { X509Certificate } from "node:crypto";
 import { sha1 } from "@noble/hashes/legacy.js";
-import { equalBytes, toBigInt } from "../../firmware/codec/bytes.ts";
+import { toBigInt } from "../../firmware/codec/bytes.ts";
 import {
   createAuthority,
   issueCertificate,
   type Occasion,
 } from "../../firmware/crypto/certificate.ts";
-import { type PrivateKey, publicKeyInfo } from "../../firmware/crypto/pem.ts";
+import { certifies, type PrivateKey } from "../../firmware/crypto/pem.ts";
 import { generateRsaKey, modulusOf, type RsaPrivateKey } from "../../firmware/crypto/rsa.ts";
 import { UsageError } from "../../firmware/errors.ts";
 import type { ValuesOf } from "../../firmware/fields.ts";
@@ -75,10 +74,4 @@ function checkCertificates(values: Personal): void {
       throw new UsageError(`${owner}-certificate needs the ${owner}-key that it certifies`);
     }
   }
-}
-
-function certifies(certificate: Uint8Array, key: PrivateKey | undefined): boolean {
-  const certified = new X509Certificate(certificate).publicKey;
-  return key !== undefined &&
-    equalBytes(certified.export({ type: "spki", format: "der" }), publicKeyInfo(key));
 }

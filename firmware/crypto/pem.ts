@@ -1,6 +1,7 @@
 /** Keys and certificates as users hold them. Inside, a key is a JSON Web Key. */
 
 import { createPrivateKey, createPublicKey, X509Certificate } from "node:crypto";
+import { equalBytes } from "../codec/bytes.ts";
 import type { Format } from "../fields.ts";
 import type { RsaPrivateKey, RsaPublicKey } from "./rsa.ts";
 
@@ -35,6 +36,12 @@ export function publicHalf(key: PublicKey): PublicKey {
 export function publicKeyInfo(key: PublicKey): Uint8Array {
   const native = createPublicKey({ key: publicHalf(key), format: "jwk" });
   return new Uint8Array(native.export({ type: "spki", format: "der" }));
+}
+
+export function certifies(certificate: Uint8Array, key: PublicKey | undefined): boolean {
+  if (key === undefined) return false;
+  const certified = new X509Certificate(certificate).publicKey;
+  return equalBytes(certified.export({ type: "spki", format: "der" }), publicKeyInfo(key));
 }
 
 export function publicKeyPem(key: PublicKey): string {
