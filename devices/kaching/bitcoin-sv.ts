@@ -10,6 +10,7 @@ import {
   type Input,
   SIGHASH_ALL,
   SIGHASH_FORKID,
+  signPreimage,
   type Transaction,
   witnessPreimage,
 } from "../../firmware/coins/bitcoin-transaction.ts";
@@ -41,9 +42,9 @@ export function signInput(
 ): Signature {
   const publicKey = secp256k1.getPublicKey(secret);
   const spent = { amount: BigInt(amount), script: keyHashScript(publicKey) };
-  const digest = doubleSha256(witnessPreimage(transaction, input, spent, HASH_TYPE));
-  const der = secp256k1.sign(digest, secret, { prehash: false, format: "der" });
-  const script = Uint8Array.of(der.length + 1, ...der, HASH_TYPE, publicKey.length, ...publicKey);
+  const preimage = witnessPreimage(transaction, input, spent, HASH_TYPE);
+  const signature = signPreimage(preimage, secret, HASH_TYPE);
+  const script = Uint8Array.of(signature.length, ...signature, publicKey.length, ...publicKey);
   return { input, script };
 }
 

@@ -1,4 +1,5 @@
-/** Bitcoin transactions, and the digests that their inputs sign. */
+/** Bitcoin transactions, and the signing of their inputs. */
+import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import * as packed from "micro-packed";
 import { concatenate } from "../codec/bytes.ts";
@@ -127,4 +128,14 @@ export function witnessPreimage(
     packed.U32LE.encode(lockTime),
     packed.U32LE.encode(hashType),
   ]);
+}
+
+/** As a script or a witness holds it: in DER, followed by the hash type. */
+export function signPreimage(
+  preimage: Uint8Array,
+  secret: Uint8Array,
+  hashType: number,
+): Uint8Array {
+  const der = secp256k1.sign(doubleSha256(preimage), secret, { prehash: false, format: "der" });
+  return Uint8Array.of(...der, hashType);
 }

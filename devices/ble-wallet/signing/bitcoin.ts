@@ -1,5 +1,4 @@
 /** Bitcoin and Litecoin, which spend SegWit inside a script hash, and Bitcoin Cash. */
-import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { concatenate } from "../../../firmware/codec/bytes.ts";
 import { Malformed } from "../../../firmware/codec/malformed.ts";
 import {
@@ -10,12 +9,12 @@ import {
   NETWORKS,
 } from "../../../firmware/coins/bitcoin-address.ts";
 import {
-  doubleSha256,
   encodeTransaction,
   encodeWitnessTransaction,
   parseTransaction,
   SIGHASH_ALL,
   SIGHASH_FORKID,
+  signPreimage,
   type Transaction,
   witnessPreimage,
 } from "../../../firmware/coins/bitcoin-transaction.ts";
@@ -31,7 +30,7 @@ import {
 } from "./request.ts";
 
 /** Each input hashes all the others, so the work grows with the square of their number. */
-export const MAX_INPUTS = 200;
+const MAX_INPUTS = 200;
 const AMOUNT_BITS = 63;
 const OP_RETURN = 0x6a;
 const WITNESS_VERSION = 0;
@@ -89,9 +88,7 @@ function signNested(request: Request, spellings: Spellings): Uint8Array | Malfor
 
 function signInput({ account }: Request, spend: Spend, index: number, type: number): Uint8Array {
   const spent = { amount: spend.amounts[index], script: keyHashScript(account.publicKey) };
-  const digest = doubleSha256(witnessPreimage(spend.transaction, index, spent, type));
-  const signature = secp256k1.sign(digest, account.secret, { prehash: false, format: "der" });
-  return Uint8Array.of(...signature, type);
+  return signPreimage(witnessPreimage(spend.transaction, index, spent, type), account.secret, type);
 }
 
 /** The script that puts up to 75 bytes on the stack. */
