@@ -1,18 +1,20 @@
 /** A Bluetooth 4.0 LE controller for somebody else's host, with our device alone on its air. */
 
 import { FixedBuffer } from "../../firmware/buffers.ts";
-import { formatHexNumber, hex } from "../../firmware/codec/hex.ts";
+import { formatHexNumber } from "../../firmware/codec/hex.ts";
 import type { Probe } from "../../firmware/hardware.ts";
 import { defineChart, Machine, type StateOf } from "../../firmware/machine.ts";
+import {
+  type Command,
+  COMMANDS,
+  LINK_VERSION,
+  NO_FEATURES,
+  Opcode,
+  supportedCommands,
+} from "./central-commands.ts";
 import * as hci from "./hci.ts";
 import type { Central, Radio } from "./radio.ts";
-
-export const SCANNER_CHART = defineChart("scanner", {
-  off: ["listening"],
-  listening: ["filtering", "off"],
-  /** It has reported the device, and the host wants no duplicates. */
-  filtering: ["listening", "off"],
-});
+import { RANDOM_ADDRESS, Scanner, SCANNER_CHART } from "./scanner.ts";
 
 export const CENTRAL_CHART = defineChart("central", {
   standby: ["initiating"],
@@ -21,109 +23,17 @@ export const CENTRAL_CHART = defineChart("central", {
   connected: ["standby"],
 });
 
-const Opcode = {
-  ...hci.Opcode,
-  readRemoteVersion: 0x041d,
-  readVersion: 0x1001,
-  readCommands: 0x1002,
-  readFeatures: 0x1003,
-  readAddress: 0x1009,
-  leReadFeatures: 0x2003,
-  leSetScanParameters: 0x200b,
-  leSetScanEnable: 0x200c,
-  leCreateConnection: 0x200d,
-  leCancelConnection: 0x200e,
-  leUpdateConnection: 0x2013,
-  leReadRemoteFeatures: 0x2016,
-  leReadStates: 0x201c,
-} as const;
-
 const HANDLE = 0x0001;
-const BUFFERS = 8;
 const COMPLETED = hci.packetCompleted(HANDLE);
-const RANDOM_ADDRESS = 1;
-const SIGNAL_STRENGTH = -40;
 const Status = { ...hci.HciStatus, disallowed: 0x0c, unsupported: 0x11, invalid: 0x12 } as const;
-const LeEvent = { report: 0x02, updated: 0x03, remoteFeatures: 0x04 } as const;
+const LeEvent = { updated: 0x03, remoteFeatures: 0x04 } as const;
 const REMOTE_VERSION_EVENT = 0x0c;
-const Report = { connectable: 0x00, scanResponse: 0x04 } as const;
-const SUPPORTED_COMMANDS_BYTES = 64;
-/** Version 4.0, the company number that is kept for tests, and no subversion. */
-const LINK_VERSION = hex("06 FFFF 0000");
 /** What follows the status in the event for a connection that was never made. */
 const NO_CONNECTION = new Uint8Array(17);
-const NO_FEATURES = new Uint8Array(8);
-
-interface Command {
-  readonly parameterBytes: number;
-  /** Its octet and bit in the answer to Read Local Supported Commands. */
-  readonly flag?: readonly [number, number];
-  /** What it always returns, if that is all there is to it. */
-  readonly results?: Iterable<number>;
-  /** Command Status answers it, and its outcome follows as an event. */
-  readonly deferred?: boolean;
-  /** Its parameters start with a connection's handle. */
-  readonly onConnection?: boolean;
-}
-
-const ON_CONNECTION = { deferred: true, onConnection: true };
-const COMMANDS: Readonly<Record<number, Command>> = {
-  [Opcode.disconnect]: { parameterBytes: 3, flag: [0, 5], ...ON_CONNECTION },
-  [Opcode.readRemoteVersion]: { parameterBytes: 2, flag: [2, 7], ...ON_CONNECTION },
-  [Opcode.setEventMask]: { parameterBytes: 8, flag: [5, 6], results: [] },
-  [Opcode.reset]: { parameterBytes: 0, flag: [5, 7] },
-  [Opcode.readVersion]: fact([14, 3], [6, 0, 0, ...LINK_VERSION]),
-  [Opcode.readCommands]: { parameterBytes: 0 },
-  // LE, and no BR/EDR.
-  [Opcode.readFeatures]: fact([14, 5], hex("00000000 60000000")),
-  [Opcode.readBufferSize]: fact([14, 7], [hci.MAX_FRAGMENT_BYTES, 0, 0, BUFFERS, 0, 0, 0]),
-  // From the block that is kept for documentation.
-  [Opcode.readAddress]: fact([15, 1], hex("00 00 5E 00 53 01").reverse()),
-  [Opcode.leSetEventMask]: { parameterBytes: 8, flag: [25, 0], results: [] },
-  [Opcode.leReadBufferSize]: fact([25, 1], [hci.MAX_FRAGMENT_BYTES, 0, BUFFERS]),
-  [Opcode.leReadFeatures]: fact([25, 2], NO_FEATURES),
-  [Opcode.leSetRandomAddress]: { parameterBytes: 6, flag: [25, 4], results: [] },
-  [Opcode.leSetScanParameters]: { parameterBytes: 7, flag: [26, 2] },
-  [Opcode.leSetScanEnable]: { parameterBytes: 2, flag: [26, 3] },
-  [Opcode.leCreateConnection]: { parameterBytes: 25, flag: [26, 4], deferred: true },
-  [Opcode.leCancelConnection]: { parameterBytes: 0, flag: [26, 5] },
-  [Opcode.leUpdateConnection]: { parameterBytes: 14, flag: [27, 2], ...ON_CONNECTION },
-  [Opcode.leReadRemoteFeatures]: { parameterBytes: 2, flag: [27, 5], ...ON_CONNECTION },
-  // Scanning of either kind, alone or while it initiates or is a central.
-  [Opcode.leReadStates]: fact([28, 3], hex("7000C003 00000000")),
-};
 
 export interface ControllerListener {
   /** One whole H4 packet for the host. The bytes are valid during the call only. */
   send(bytes: Uint8Array, length: number): void;
-}
-
-/** Decides which of the device's advertisements the host hears of. */
-class Scanner extends Machine<StateOf<typeof SCANNER_CHART>> {
-  /** An active scan asks for the scan response too. */
-  active = false;
-  private filtersDuplicates = false;
-
-  enable(on: boolean, filtersDuplicates = false): void {
-    this.filtersDuplicates = filtersDuplicates;
-    this.ensure(on ? "listening" : "off");
-  }
-
-  /** A device that has been away is news again. */
-  forget(): void {
-    if (this.state === "filtering") this.enter("listening");
-  }
-
-  hear({ advertisement: { address, data, scanResponse } }: Radio): Uint8Array[] {
-    if (this.state !== "listening") return [];
-    if (this.filtersDuplicates) this.enter("filtering");
-    const report = (type: number, content: Uint8Array): Uint8Array => {
-      const heard = [type, RANDOM_ADDRESS, ...address, content.length, ...content];
-      return hci.encodeEvent(hci.Event.leMeta, LeEvent.report, 1, ...heard, SIGNAL_STRENGTH);
-    };
-    const first = report(Report.connectable, data);
-    return this.active ? [first, report(Report.scanResponse, scanResponse)] : [first];
-  }
 }
 
 export class CentralController extends Machine<StateOf<typeof CENTRAL_CHART>> implements Central {
@@ -280,14 +190,4 @@ export class CentralController extends Machine<StateOf<typeof CENTRAL_CHART>> im
   private tell(event: Uint8Array): void {
     this.host.send(event, event.length);
   }
-}
-
-function fact(flag: Command["flag"], results: Iterable<number>): Command {
-  return { parameterBytes: 0, flag, results };
-}
-
-function supportedCommands(): Uint8Array {
-  const flags = new Uint8Array(SUPPORTED_COMMANDS_BYTES);
-  for (const { flag } of Object.values(COMMANDS)) if (flag) flags[flag[0]] |= 1 << flag[1];
-  return flags;
 }

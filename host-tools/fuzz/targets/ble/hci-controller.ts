@@ -4,12 +4,12 @@ import {
   CENTRAL_CHART,
   CentralController,
   type ControllerListener,
-  SCANNER_CHART,
 } from "../../../../bus/ble/central-controller.ts";
 import { H4_CHART, PAUSE_MILLISECONDS } from "../../../../bus/ble/h4.ts";
 import * as hci from "../../../../bus/ble/hci.ts";
 import { L2CAP_HEADER_BYTES } from "../../../../bus/ble/l2cap.ts";
 import { type Radio, RADIO_CHART } from "../../../../bus/ble/radio.ts";
+import { SCANNER_CHART } from "../../../../bus/ble/scanner.ts";
 import type { Board } from "../../../../bus/board.ts";
 import { equalBytes } from "../../../../firmware/codec/bytes.ts";
 import { hex } from "../../../../firmware/codec/hex.ts";
