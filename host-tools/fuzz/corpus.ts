@@ -17,14 +17,22 @@ export function readCorpus(root: string, target: string, device: Device): Case[]
     () => [...Deno.readDirSync(folder)].map(({ name }) => name),
   );
   return names.filter((name) => /\.json$/i.test(name)).sort().map((name) => {
-    const actions = decodeCase(readJson(`${folder}/${name}`));
-    if (actions === undefined) throw new UsageError(`${folder}/${name} is not a list of actions`);
+    const actions = readCase(`${folder}/${name}`);
     const foreign = actions.find((action) => !suits(action, device));
     if (foreign === undefined) return actions;
     throw new UsageError(
       `${folder}/${name}: ${device.name} cannot take ${JSON.stringify(foreign)}`,
     );
   });
+}
+
+function readCase(path: string): Case {
+  const json = readJson(path);
+  const actions = decodeCase(json);
+  if (actions) return actions;
+  const odd = Array.isArray(json) ? json.findIndex((item) => !decodeCase([item])) : undefined;
+  const hint = odd === undefined ? "" : `: see item ${odd + 1}`;
+  throw new UsageError(`${path} is not a list of actions${hint}`);
 }
 
 function suits(action: Action, { buttons = {}, signals = {} }: Device): boolean {

@@ -89,7 +89,7 @@ Deno.test("bad usage is named, with status 2", async () => {
     [["--power", "sdc", "--jobs", "2"], /--jobs does not go with --power/],
     [["--host", "sdc"], /needs your program/],
     [["--findings", folder.file("file")], /file is not a folder/],
-    [corpusOf("odd", '[{"send":"abc"}]'), /case.json is not a list of actions/],
+    [corpusOf("odd", '[{"send":"abc"}]'), /case.json is not a list of actions: see item 1/],
     [corpusOf("foreign", '[{"button":"ok"}]'), /case.json: apdu-test cannot take/],
   ];
   await Promise.all(mistakes.map(async ([args, message]) => {

@@ -24,7 +24,7 @@ export class Book {
     const entries = text.split(/\r\n?|\n/).flatMap((line, index) => {
       if (line.trim() === "") return [];
       const entry = parseJson(line);
-      const fault = ENTRY(entry, "the entry");
+      const fault = entry === undefined ? "the entry is not JSON" : ENTRY(entry, "the entry");
       if (fault === undefined) return [entry as Entry];
       throw new UsageError(`${path} is not a till's book: on line ${index + 1}, ${fault}`);
     });

@@ -133,6 +133,8 @@ Deno.test("an edited book is read, and another file is left alone", async () => 
   );
   await till.call("sell");
   assert.equal((await till.call("x-report")).sales.receipts, 2);
+  Deno.writeTextFileSync(till.book, '{"kind":"cash",}\n');
+  await assert.rejects(till.call("sell"), /on line 1, the entry is not JSON/);
   Deno.writeTextFileSync(till.book, '{"kind":"cash"}\n');
   await assert.rejects(till.call("sell"), /not a till's book: on line 1, the entry.amount/);
   assert.equal(Deno.readTextFileSync(till.book), '{"kind":"cash"}\n');
