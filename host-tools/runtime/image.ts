@@ -21,11 +21,15 @@ const SCHEMA = `
   ) WITHOUT ROWID;
   CREATE TABLE trimmed (log TEXT PRIMARY KEY, first INTEGER NOT NULL);`;
 
+/** The system caches the file too, and SQLite's own 2 MB would be most of a device's memory. */
+const CACHE_KIBIBYTES = 128;
+
 /** The exclusive lock is what keeps a second process out, and it dies with this one. */
 const RUNNING_MODE = `
   PRAGMA locking_mode = EXCLUSIVE;
   PRAGMA journal_mode = WAL;
-  PRAGMA synchronous = FULL;`;
+  PRAGMA synchronous = FULL;
+  PRAGMA cache_size = -${CACHE_KIBIBYTES};`;
 
 const SQL = {
   begin: "BEGIN",

@@ -1,4 +1,4 @@
-/** Runs every suite in suites/, or those named. Each yields ratios that it took in this one run. */
+/** Runs the suites in suites/, or those named. Each yields ratios that it took in this one run. */
 
 const FOLDER = new URL("suites/", import.meta.url);
 const all = [...Deno.readDirSync(FOLDER)].map(({ name }) => name.replace(/\.ts$/, "")).sort();
@@ -10,8 +10,9 @@ if (unknown) {
 
 let missed = 0;
 for (const name of Deno.args.length > 0 ? Deno.args : all) {
+  const { default: measure, onlyWhenNamed } = await import(new URL(`${name}.ts`, FOLDER).href);
+  if (onlyWhenNamed && Deno.args.length === 0) continue;
   console.log(name);
-  const { default: measure } = await import(new URL(`${name}.ts`, FOLDER).href);
   for await (const { title, ratio, atMost = Infinity, atLeast = 0, detail } of measure()) {
     const holds = ratio <= atMost && ratio >= atLeast;
     const target = atLeast > 0 ? `at least ${atLeast}` : `at most ${atMost}`;
