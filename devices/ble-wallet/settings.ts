@@ -34,6 +34,7 @@ export const SETTINGS = {
     summary: "the account id; random unless given",
     format: matching(/^[0-9a-f]{8}$/i, "8 hex digits"),
     optional: true,
+    identifying: true,
     factory: true,
   },
   empty: {

@@ -30,6 +30,7 @@ const OWN = {
     summary: "the manufacturer registration code, whose last part is the serial number",
     format: matching(/^\w{2}-\w{4}-\w{1,32}$/, "2, 4 and 1 to 32 letters or digits, joined by -"),
     default: "00-0001-00000001",
+    identifying: true,
   },
   language: {
     summary: "of an invoice whose request has no Accept-Language",

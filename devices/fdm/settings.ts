@@ -54,6 +54,7 @@ export const SETTINGS = {
     summary: "the serial number",
     format: matching(FDM_ID, "3 capital letters and 8 digits"),
     default: "FDM01000001",
+    identifying: true,
     factory: true,
   },
   counters: {

@@ -43,6 +43,7 @@ export const SETTINGS = {
     summary: "the serial number, which is otherwise random",
     format: integer(1, 0xffff_ffff),
     optional: true,
+    identifying: true,
     factory: true,
   },
   name: {

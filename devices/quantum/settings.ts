@@ -13,6 +13,7 @@ export const SETTINGS = {
     summary: "the serial number; random unless given",
     format: matching(/^[0-9a-f]{24}$/i, "24 hex digits"),
     optional: true,
+    identifying: true,
     factory: true,
   },
   empty: {

@@ -37,6 +37,7 @@ export const SETTINGS = {
     summary: "the serial number that audit data names the card by; random if not given",
     format: hexBytes(CERTIFICATE_ID_BYTES),
     optional: true,
+    identifying: true,
     factory: true,
   },
   key: {

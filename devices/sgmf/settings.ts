@@ -24,6 +24,7 @@ const TEST_TERMINAL = {
     summary: "the id of a machine that is made without a license",
     format: TEST_TERMINAL_ID,
     default: "999900000001",
+    identifying: true,
     factory: true,
   },
   locked: { summary: "whether it starts locked", format: BOOLEAN, default: "false", factory: true },

@@ -58,6 +58,7 @@ export const SETTINGS = {
     summary: "the card's name; random if not given",
     format: matching(/^[0-9A-Z]{8}$/, "eight capital letters or digits"),
     optional: true,
+    identifying: true,
     factory: true,
   },
   tin: { summary: "the taxpayer's id", format: TIN_TEXT, default: "RS100000000", factory: true },

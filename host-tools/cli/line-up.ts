@@ -60,8 +60,14 @@ export async function lineUp(
       for (const member of fleet) plans.push(member);
     }
   }
-  checkIds(plans);
-  return { plans: shareOf(plans, shard), backends };
+  if (shard.index >= plans.length) {
+    throw new UsageError(
+      `shard ${shard.index}/${shard.count} has no device; use at most ${plans.length} shards`,
+    );
+  }
+  if (plans.length === 1) return { plans, backends };
+  const { keepApart } = await import("../runtime/neighbours.ts");
+  return { plans: shareOf(await keepApart(plans), shard), backends };
 }
 
 function namedDevice(given: Arguments): RigDevice {
@@ -93,19 +99,12 @@ async function openRig(
   const rig = readRig(basename(path), path);
   const backends: RunningBackend[] = [];
   for (const { place, id, backend, port, settings } of rig.backends) {
+    if (backends.some((earlier) => earlier.id.toLowerCase() === id.toLowerCase())) {
+      throw new UsageError(`${place}: the id ${id} is taken; give each back end its own`);
+    }
     const address = { host: given.text("listen") ?? LOOPBACK, port };
     const starting = startBackend(backend, settings, address, (event) => report(id, event));
     backends.push({ id, backend, url: resources.use(await starting.catch(atPlace(place))).url });
   }
   return { devices: rig.devices.map((device) => withAddresses(device, backends)), backends };
-}
-
-function checkIds(plans: readonly Plan[]): void {
-  const seen = new Set<string>();
-  for (const { id, place } of plans) {
-    if (seen.has(id.toLowerCase())) {
-      throw new UsageError(`${place}: the id ${id} is taken; give an id`);
-    }
-    seen.add(id.toLowerCase());
-  }
 }

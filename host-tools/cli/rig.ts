@@ -12,6 +12,8 @@ import { PORT_NUMBER } from "../system/network.ts";
 import { idOf, parseAssignments, SEED } from "./options.ts";
 
 const ID = matching(/^[a-z][\w-]{0,63}$/i, "a letter, then up to 63 letters, digits, - or _");
+/** Not `{n}`, which is a device's number. */
+const BACKEND_REFERENCE = /\{(?!n\})([a-z][\w-]*)\}/gi;
 const DEVICE_KEYS = "device image id count images attach set seed clock confirm fault trace";
 const BACKEND_KEYS = "backend id port set";
 
@@ -47,8 +49,14 @@ export function readRig(path: string, name: string): Rig {
 
 /** In a setting, a back end's id in braces stands for its URL. */
 export function withAddresses(device: RigDevice, backends: readonly RunningBackend[]): RigDevice {
+  const urls = new Map(backends.map(({ id, url }) => [id.toLowerCase(), url]));
   const fill = (text: string): string =>
-    backends.reduce((filled, { id, url }) => filled.replaceAll(`{${id}}`, url), text);
+    text.replace(BACKEND_REFERENCE, (reference, id: string, offset: number) => {
+      const url = urls.get(id.toLowerCase());
+      // Further in, braces may be part of the user's own text.
+      if (url !== undefined || offset > 0) return url ?? reference;
+      throw new UsageError(`${device.plan.place}.set: no back end has the id ${id}`);
+    });
   const settings = Object.entries(device.plan.settings).map(([name, text]) => [name, fill(text)]);
   return { ...device, plan: { ...device.plan, settings: Object.fromEntries(settings) } };
 }
@@ -91,7 +99,9 @@ class Entry {
 
   constructor(json: unknown, readonly place: string, keys: string) {
     for (const [key, value] of membersOf(json, place)) {
-      this.members.set(within(place, () => chooseName("key", key, keys.split(" "))), value);
+      const name = within(place, () => chooseName("key", key, keys.split(" ")));
+      if (this.members.has(name)) throw new UsageError(`${place}: ${name} is given twice`);
+      this.members.set(name, value);
     }
   }
 

@@ -11,7 +11,7 @@ export class RunLog {
   /** Events from before the ready event, which must come first. */
   private early: (() => void)[] | undefined = [];
   private crowded = false;
-  private lastError = "";
+  private readonly lastErrors = new Map<string, string>();
 
   constructor(private readonly stream: LogStream, private readonly json: boolean) {}
 
@@ -39,11 +39,11 @@ export class RunLog {
     else this.stream.write(`${time.slice(11, -1)}  ${oneLine(`${id}: ${event.text}`)}`);
   }
 
-  /** A full disk fails every write in the same way, and is worth saying once. */
+  /** A full disk fails every write in the same way, and is worth saying once for each device. */
   private error(id: string, text: string, stack?: string): void {
     this.errors++;
-    if (text === this.lastError) return;
-    this.lastError = text;
+    if (text === this.lastErrors.get(id)) return;
+    this.lastErrors.set(id, text);
     complain(`${id}: ${text}`);
     if (stack && !this.json) this.stream.write(stack);
   }

@@ -82,6 +82,12 @@ export function attachmentsOf(device: Device, link: Link): string[] {
   return [...link.attachments, ...sides];
 }
 
+/** Adds the natural attachment, unless one is given for the main connector. */
+export function withNatural(given: readonly string[], link: Link): readonly string[] {
+  const onlySides = given.every((text) => GADGETS[splitSpecification(text).kind]?.sideLink);
+  return onlySides ? [link.attachments[0], ...given] : given;
+}
+
 /** Splits `KIND[:ARGUMENT]` or `KIND,OPTIONS`. */
 export function splitSpecification(text: string): { kind: string; argument?: string } {
   const [, name, separator, argument] = /^([^:,]*)([:,]?)(.*)$/s.exec(text)!;

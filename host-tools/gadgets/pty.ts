@@ -1,4 +1,4 @@
-import { Failure } from "../../firmware/errors.ts";
+import { Failure, messageOf } from "../../firmware/errors.ts";
 import type { Station } from "../runtime/station.ts";
 import { attempt } from "../system/errors.ts";
 import { removeIfPresent, statIfPresent } from "../system/files.ts";
@@ -22,7 +22,7 @@ export function offerTerminal(
   serve: (stream: Stream) => Promise<void>,
 ): Attachment {
   const { path, master, slave } = inherit(previous) ??
-    attempt("open a pseudo-terminal", openPseudoTerminal);
+    attempt("open a pseudo-terminal", openTerminal);
   const stream = new DescriptorStream(
     master,
     () => [master, slave].forEach((end) => libc.close(end)),
@@ -42,6 +42,16 @@ export function offerTerminal(
       stream.close();
     },
   };
+}
+
+/** Linux says that it has no more terminals as it would of a full disk. */
+function openTerminal(): PseudoTerminal {
+  try {
+    return openPseudoTerminal();
+  } catch (error) {
+    if (!/no space left/i.test(messageOf(error))) throw error;
+    throw new Error("the system has no more; raise kernel.pty.max with sysctl, or attach by tcp");
+  }
 }
 
 function inherit(previous: Handover | undefined): PseudoTerminal | undefined {

@@ -4,15 +4,15 @@ import { type Address, dial, formatAddress, parseAddress } from "../system/netwo
 import { closeQuietly, type Stream } from "../system/stream.ts";
 import type { Attachment } from "./gadget.ts";
 
-const DEFAULT_PORT = "35963";
+export const FIRST_READER_PORT = 35_963;
 const RETRY_MILLISECONDS = 250;
 /** pcscd looks every 400 ms, and must see a card gone before it takes the next for a new one. */
 const ABSENCE_MILLISECONDS = 1000;
 const IPV4_ADDRESS = /^\d+\.\d+\.\d+\.\d+$/;
 
 /** Puts the card in vsmartcard's virtual reader, which we dial for as long as the card is in. */
-export async function attach(station: Station, argument = DEFAULT_PORT): Promise<Attachment> {
-  const address = parseAddress(argument);
+export async function attach(station: Station, argument?: string): Promise<Attachment> {
+  const address = parseAddress(argument ?? `${FIRST_READER_PORT}`);
   const reader = station.end as CardReader;
   let stream: Stream | undefined;
   let retry: ReturnType<typeof setTimeout> | undefined;

@@ -11,9 +11,12 @@ export const FLEET_SIZE: Format<number> = integer(1, 100_000);
 
 /** Stands for a member's number, counted from 1. */
 const NUMBER = "{n}";
-const PORT_KINDS = ["tcp", "http", "usbip", "vpcd"];
-/** Their argument is a place that only one device can have. */
-const PLACE_KINDS = ["pty", "ccid-serial", "serial", "sd", "hci", "gadget"];
+/** The argument of any other kind is a place that only one device can have. */
+const PORT_KINDS = ["tcp", "http", "usbip", "vpcd", "listen"];
+/** The port in `KIND:[HOST:]PORT[,OPTION]...`. Zero is left out, since it asks for a free one. */
+const PORT = /(?<=^[^,=]*:)0*[1-9]\d*(?=,|$)/;
+const LAST_PORT = 65_535;
+const LAST_DIGITS = /\d+(?=\D*$)/;
 
 /** With `images`, each member's memory is kept in that folder, from one run to the next. */
 export async function planFleet(template: Plan, count: number, images?: string): Promise<Plan[]> {
@@ -21,59 +24,68 @@ export async function planFleet(template: Plan, count: number, images?: string):
     throw new UsageError("one image is one device; for many, name a device and a folder of images");
   }
   const device = await loadDevice(template.target);
-  if (count > 1) checkDistinct(template);
+  const settings = withDeclaredNames("setting", device.settings, template.settings);
+  if (count > 1) checkPlaces(template);
   return Array.from({ length: count }, (_, index) => {
-    const fill = (text: string): string => text.replaceAll(NUMBER, `${index + 1}`);
     const id = `${template.id}-${index + 1}`;
     return {
       ...template,
       id,
+      place: template.place ? `${template.place}: ${id}` : id,
       keptIn: images && `${images}/${id}.img`,
       seed: template.seed && `${template.seed} ${index + 1}`,
-      settings: settingsOf(device, template.settings, index, fill),
-      attachments: template.attachments.map((text) => fill(withOwnPort(text, index))),
-      trace: template.trace && fill(template.trace),
+      settings: ownSettings(device, settings, index),
+      attachments: template.attachments.map((text) => numbered(withOwnPort(text, index), index)),
+      trace: template.trace && numbered(template.trace, index),
     };
   });
 }
 
-function checkDistinct({ attachments, trace }: Plan): void {
+/** Adds to the last digits in a text, and keeps their width. */
+export function countUp(text: string, by: number): string {
+  const add = (digits: string): string =>
+    `${BigInt(digits) + BigInt(by)}`.padStart(digits.length, "0");
+  return text.replace(LAST_DIGITS, add);
+}
+
+function numbered(text: string, index: number): string {
+  return text.replaceAll(NUMBER, `${index + 1}`);
+}
+
+function checkPlaces({ attachments, trace }: Plan): void {
   const places = attachments.filter((text) => {
-    const { kind, argument } = splitSpecification(text);
-    return argument !== undefined && PLACE_KINDS.includes(kind);
+    const { kind, argument } = innermost(text);
+    return argument !== undefined && !PORT_KINDS.includes(kind);
   });
   const shared = [...places, ...trace ? [trace] : []].find((text) => !text.includes(NUMBER));
   if (shared) throw new UsageError(`devices cannot share ${shared}; put ${NUMBER} in it`);
 }
 
-function settingsOf(
-  { settings }: Device,
-  given: Texts,
-  index: number,
-  fill: (text: string) => string,
-): Texts {
-  const texts = { ...withDeclaredNames("setting", settings, given) };
-  for (const [name, setting] of Object.entries(settings)) {
-    const text = texts[name] ?? setting.default;
-    if (text?.includes(NUMBER)) texts[name] = fill(text);
-    else if (text !== undefined && setting.identifying) texts[name] = countUp(text, index);
-  }
-  return texts;
+/** What follows `hci:` is written like an attachment itself. */
+function innermost(text: string): ReturnType<typeof splitSpecification> {
+  const outer = splitSpecification(text);
+  return outer.kind === "hci" && outer.argument ? splitSpecification(outer.argument) : outer;
 }
 
-function countUp(text: string, by: number): string {
-  const add = (digits: string): string =>
-    `${BigInt(digits) + BigInt(by)}`.padStart(digits.length, "0");
-  return text.replace(/\d+(?=\D*$)/, add);
-}
-
-/** A port number counts up. Zero stays, since it asks for a free one. */
-function withOwnPort(text: string, index: number): string {
-  const { kind, argument = "" } = splitSpecification(text);
-  if (!PORT_KINDS.includes(kind) || argument.includes(NUMBER)) return text;
-  const own = argument.replace(
-    /^([^,]*:)?([1-9]\d*)(?=,|$)/,
-    (_, host = "", port) => host + (Number(port) + index),
+function ownSettings({ settings }: Device, given: Texts, index: number): Texts {
+  return Object.fromEntries(
+    Object.entries(given).map(([name, text]) => {
+      if (text.includes(NUMBER) || !settings[name].identifying) {
+        return [name, numbered(text, index)];
+      }
+      if (index === 0 || LAST_DIGITS.test(text)) return [name, countUp(text, index)];
+      throw new UsageError(`setting ${name} tells devices apart, so it needs digits to count up`);
+    }),
   );
-  return own === "" ? text : `${kind}:${own}`;
+}
+
+function withOwnPort(text: string, index: number): string {
+  if (!PORT_KINDS.includes(innermost(text).kind)) return text;
+  return text.replace(PORT, (first) => {
+    const port = Number(first) + index;
+    if (port <= LAST_PORT) return `${port}`;
+    throw new UsageError(
+      `device ${index + 1} would get port ${port}, and the last is ${LAST_PORT}; start lower`,
+    );
+  });
 }

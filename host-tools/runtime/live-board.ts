@@ -1,7 +1,7 @@
 import type { Board } from "../../bus/board.ts";
 import type { Catalogue } from "../../devices/mod.ts";
 import type { Handover } from "../gadgets/gadget.ts";
-import { GADGETS, splitSpecification } from "../gadgets/mod.ts";
+import { withNatural } from "../gadgets/mod.ts";
 import { loadLink } from "../links/mod.ts";
 import type { StreamEvent } from "../panel/api-types.ts";
 import type { Monitor } from "../panel/monitor.ts";
@@ -63,7 +63,7 @@ export class LiveBoard implements AsyncDisposable {
     );
     prepare?.(board);
     await station.switchOn();
-    for (const [index, specification] of withNatural(plan, link.attachments[0]).entries()) {
+    for (const [index, specification] of withNatural(plan.attachments, link).entries()) {
       await station.attach(specification, previous[index]);
     }
     return new LiveBoard(plan.id, station, brake, monitor, resources.move());
@@ -83,9 +83,4 @@ export class LiveBoard implements AsyncDisposable {
   [Symbol.asyncDispose](): Promise<void> {
     return this.resources.disposeAsync();
   }
-}
-
-function withNatural({ attachments }: Plan, natural: string): readonly string[] {
-  const onlySides = attachments.every((text) => GADGETS[splitSpecification(text).kind]?.sideLink);
-  return onlySides ? [natural, ...attachments] : attachments;
 }

@@ -1,4 +1,4 @@
-import { atPlace, messageOf } from "../../firmware/errors.ts";
+import { atPlace, Failure, messageOf } from "../../firmware/errors.ts";
 import { choose } from "../../firmware/suggest.ts";
 import type { StreamEvent } from "../panel/api-types.ts";
 import { BOARD_WORKER } from "../system/entry-points.ts";
@@ -43,14 +43,16 @@ export class Supervisor implements AsyncDisposable {
   async start(plans: readonly Plan[]): Promise<RunningDevice[]> {
     const size = Math.min(plans.length, this.options.workers ?? navigator.hardwareConcurrency);
     for (let slot = 0; slot < size; slot++) this.pool[slot] = this.hire(slot);
-    // Every start is left to finish, so that after a failure there is none half done to stop.
-    const outcomes = await Promise.allSettled(plans.map((plan, at) => this.place(plan, at % size)));
-    const devices = outcomes.map((outcome) => {
-      if (outcome.status === "rejected") throw outcome.reason;
-      return outcome.value;
-    });
-    this.ids = devices.map(({ id }) => id);
-    return devices;
+    const failures: unknown[] = [];
+    // A start in hand is left to finish, so that after a failure there is none half done to stop.
+    await Promise.all(this.pool.map(async (_, slot) => {
+      for (let at = slot; at < plans.length && failures.length === 0; at += size) {
+        await this.place(plans[at], slot).catch((error) => failures[at] = error);
+      }
+    }));
+    if (failures.length > 0) throw failures.find(Boolean);
+    this.ids = plans.map(({ id }) => id);
+    return this.ids.map((id) => this.placements[id].running);
   }
 
   control(id: string, control: Control): Promise<boolean | void> {
@@ -79,11 +81,10 @@ export class Supervisor implements AsyncDisposable {
     });
   }
 
-  private async place(plan: Plan, slot: number): Promise<RunningDevice> {
+  private async place(plan: Plan, slot: number): Promise<void> {
     const running = await this.pool[slot].ask<RunningDevice>({ type: "start", plan })
-      .catch(atPlace(plan.place));
+      .catch(withAdvice).catch(atPlace(plan.place));
     this.placements[plan.id] = { plan, slot, running, started: Date.now() };
-    return running;
   }
 
   private replace(slot: number, reason: string): void {
@@ -119,6 +120,18 @@ export class Supervisor implements AsyncDisposable {
       }
     }
   }
+}
+
+/** A large fleet is where a process runs out of descriptors, at whatever it opens next. */
+function withAdvice(error: unknown): never {
+  const message = messageOf(error);
+  const advice = "raise the limit with ulimit -n, or split the fleet with --shard";
+  if (/too many open files/i.test(message)) {
+    throw new Failure(`${error instanceof Failure ? message : "too many open files"}; ${advice}`);
+  }
+  // SQLite keeps the reason to itself.
+  if (!message.includes("unable to open database file")) throw error;
+  throw new Failure(`${message}; if too many files are open, ${advice}`);
 }
 
 /** What the board's clock would show by now. */

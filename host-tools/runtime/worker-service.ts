@@ -2,7 +2,7 @@ import type { Catalogue } from "../../devices/mod.ts";
 import { Failure, UsageError } from "../../firmware/errors.ts";
 import type { DeviceEvent } from "./events.ts";
 import { LiveBoard } from "./live-board.ts";
-import type { Order, Refusal, Report, Request } from "./protocol.ts";
+import type { Order, Refusal, Report, Request, RunningDevice } from "./protocol.ts";
 
 /** Events cross to the supervisor in batches, so that a busy line does not pay a hop per frame. */
 const BATCH_MILLISECONDS = 10;
@@ -18,6 +18,7 @@ export function serveBoards(catalogue: Catalogue): void {
   const scope = self as unknown as Scope;
   const boards: Record<string, LiveBoard> = Object.create(null);
   const batch: DeviceEvent[] = [];
+  let lastTurn: Promise<unknown> = Promise.resolve();
 
   function emit(event: DeviceEvent): void {
     if (batch.push(event) === 1) setTimeout(flush, BATCH_MILLISECONDS);
@@ -32,18 +33,34 @@ export function serveBoards(catalogue: Catalogue): void {
     throw new Failure(`${id} is being restarted`);
   }
 
+  /** Hundreds of starts at once would all end together, after a silence that looks like a hang. */
+  function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = lastTurn.then(work);
+    lastTurn = result.catch(() => {});
+    return result;
+  }
+
+  async function start({ plan, previous }: Order & { type: "start" }): Promise<RunningDevice> {
+    boards[plan.id] = await LiveBoard.start(plan, {
+      catalogue,
+      previous,
+      emit,
+      publish: (bulletin) => scope.postMessage({ bulletin }),
+    });
+    return boards[plan.id].describe();
+  }
+
+  /** A board that fails to close does not keep the others open. */
+  async function stop(): Promise<void> {
+    await using closing = new AsyncDisposableStack();
+    closing.defer(flush);
+    for (const board of Object.values(boards)) closing.use(board);
+  }
+
   async function obey(order: Order): Promise<unknown> {
     switch (order.type) {
-      case "start": {
-        const board = await LiveBoard.start(order.plan, {
-          catalogue,
-          previous: order.previous,
-          emit,
-          publish: (bulletin) => scope.postMessage({ bulletin }),
-        });
-        boards[order.plan.id] = board;
-        return board.describe();
-      }
+      case "start":
+        return await inTurn(() => start(order));
       case "control":
         return boardOf(order.id).control(order.control);
       case "question":
@@ -51,8 +68,7 @@ export function serveBoards(catalogue: Catalogue): void {
       case "ping":
         return undefined;
       case "stop":
-        for (const board of Object.values(boards)) await board[Symbol.asyncDispose]();
-        return flush();
+        return await inTurn(stop);
     }
   }
 
