@@ -12,20 +12,27 @@ export type PrivateKey = RsaPrivateKey | EcPrivateKey;
 
 export const PRIVATE_KEY: Format<PrivateKey> = {
   expects: "an unencrypted RSA or EC private key in PEM, as NAME=@FILE",
-  parse: (text) => unlessThrows(() => usable(createPrivateKey(text).export({ format: "jwk" }))),
+  parse: (text) =>
+    unlessThrows(() => usable(createPrivateKey(tidyPem(text)).export({ format: "jwk" }))),
 };
 
 /** A private key or a certificate will do too. */
 export const PUBLIC_KEY: Format<PublicKey> = {
   expects: "an RSA or EC public key in PEM, as NAME=@FILE",
-  parse: (text) => unlessThrows(() => usable(createPublicKey(text).export({ format: "jwk" }))),
+  parse: (text) =>
+    unlessThrows(() => usable(createPublicKey(tidyPem(text)).export({ format: "jwk" }))),
 };
 
 /** Gives the certificate's DER. */
 export const CERTIFICATE: Format<Uint8Array> = {
   expects: "an X.509 certificate in PEM, as NAME=@FILE",
-  parse: (text) => unlessThrows(() => new Uint8Array(new X509Certificate(text).raw)),
+  parse: (text) => unlessThrows(() => new Uint8Array(new X509Certificate(tidyPem(text)).raw)),
 };
+
+/** Pasting leaves spaces around the lines, which the runtime's parser refuses. */
+export function tidyPem(text: string): string {
+  return text.split("\n").map((line) => line.trim()).join("\n");
+}
 
 export function publicHalf(key: PublicKey): PublicKey {
   if (key.kty === "RSA") return { kty: "RSA", n: key.n, e: key.e };

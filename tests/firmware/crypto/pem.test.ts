@@ -26,6 +26,14 @@ Deno.test("keys in each PEM form come back as the same key", () => {
   }
 });
 
+Deno.test("spaces around the lines of a pasted key make no difference", () => {
+  const text = generateKeyPairSync("ec", { namedCurve: "P-256" }).privateKey
+    .export({ type: "pkcs8", format: "pem" });
+  for (const format of [pem.PRIVATE_KEY, pem.PUBLIC_KEY]) {
+    assert.equal(format.parse(text.replace(/^.+$/gm, "  $& ")).x, format.parse(text).x);
+  }
+});
+
 Deno.test("other text and other kinds of key are refused", () => {
   const edwards = generateKeyPairSync("ed25519").privateKey.export({
     type: "pkcs8",
