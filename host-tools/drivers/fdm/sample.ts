@@ -1,10 +1,10 @@
 /** The till that the driver plays, and its sale, for whatever the user leaves out. */
 
 import type { EventInput } from "../../../devices/fdm/inputs.ts";
+import { HOUR } from "../../../firmware/codec/calendar.ts";
 
 export function sampleTill(now: number): EventInput {
-  const time = Temporal.Instant.fromEpochMilliseconds(Math.floor(now))
-    .toZonedDateTimeISO("Europe/Brussels");
+  const time = belgianTime(now);
   return {
     language: "EN",
     vatNo: "BE0000000097",
@@ -12,15 +12,25 @@ export function sampleTill(now: number): EventInput {
     posId: "CPOS0031234567",
     posFiscalTicketNo: 1,
     // The milliseconds keep two calls in one second from being duplicates.
-    posDateTime: time.toString({ timeZoneName: "never", fractionalSecondDigits: 3 }),
+    posDateTime: time,
     posSwVersion: "1.0.0",
     terminalId: "1",
     deviceId: "solderless",
     bookingPeriodId: "00000000-0000-4000-8000-000000000001",
-    bookingDate: time.toPlainDate().toString(),
+    bookingDate: time.split("T")[0],
     ticketMedium: "PAPER",
     employeeId: "00000000097",
   };
+}
+
+/** Without `Temporal`, which the library cannot count on under Node. */
+function belgianTime(now: number): string {
+  const zone = new Intl.DateTimeFormat("en", {
+    timeZone: "Europe/Brussels",
+    timeZoneName: "longOffset",
+  });
+  const offset = zone.format(now).split("GMT")[1] || "+00:00";
+  return new Date(now + parseInt(offset) * HOUR).toISOString().replace("Z", offset);
 }
 
 export const SAMPLE_SALE = {
