@@ -1,13 +1,29 @@
+import { TETHER_VARIABLE } from "../library/tether.ts";
 import { reasonOf } from "../system/errors.ts";
 import { complain } from "./terminal.ts";
 
-export const STOP_SIGNALS: readonly Deno.Signal[] = Deno.build.os === "windows"
+const STOP_SIGNALS: readonly Deno.Signal[] = Deno.build.os === "windows"
   ? ["SIGINT", "SIGBREAK"]
   : ["SIGINT", "SIGTERM", "SIGHUP"];
+
+/** A terminal's Ctrl-C comes again this soon from a launcher, such as ours or npx. */
+const ECHO_MILLISECONDS = 500;
 
 /** As a shell reports them. */
 const EXIT_NOT_EXECUTABLE = 126;
 const EXIT_NOT_FOUND = 127;
+
+/** Calls `stop` once for each time that somebody asks this process to stop. */
+export function onStopSignal(stop: (signal: Deno.Signal) => void): void {
+  for (const signal of STOP_SIGNALS) {
+    let last = -Infinity;
+    Deno.addSignalListener(signal, () => {
+      if (performance.now() - last < ECHO_MILLISECONDS) return;
+      last = performance.now();
+      stop(signal);
+    });
+  }
+}
 
 /**
  * How long a server lives: until it is told to stop, or as long as the program it wraps. Make it
@@ -21,7 +37,11 @@ export class Lifetime {
   private child: Deno.ChildProcess | undefined;
 
   constructor(private readonly program: readonly string[] | undefined) {
-    for (const signal of STOP_SIGNALS) Deno.addSignalListener(signal, () => this.stop(signal));
+    onStopSignal((signal) => this.stop(signal));
+    if (Deno.env.has(TETHER_VARIABLE)) {
+      const stop = (): void => this.stop();
+      Deno.stdin.readable.pipeTo(new WritableStream()).then(stop, stop);
+    }
   }
 
   /** Waits for the end and gives the exit status. The program gets `environment` on top of ours. */

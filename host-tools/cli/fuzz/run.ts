@@ -2,7 +2,7 @@
 
 import { integer } from "../../../firmware/fields.ts";
 import type { Arguments } from "../arguments.ts";
-import { STOP_SIGNALS } from "../lifetime.ts";
+import { onStopSignal } from "../lifetime.ts";
 import { SEED } from "../options.ts";
 import { SHARD, type Shard, WHOLE } from "../shard.ts";
 import { complain, showStatus } from "../terminal.ts";
@@ -32,7 +32,7 @@ export class FuzzRun {
       seconds: seconds ?? (inputs ? Infinity : USUAL_SECONDS),
       inputs: inputs ?? Infinity,
     };
-    for (const signal of STOP_SIGNALS) Deno.addSignalListener(signal, () => this.interrupt());
+    onStopSignal(() => this.interrupt());
   }
 
   get interrupted(): boolean {
