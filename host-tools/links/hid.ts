@@ -51,19 +51,20 @@ export class HidEnd implements HostEnd, FrameSink {
   }
 
   openPort(waitFor: WaitFor): Port {
-    let unread: Uint8Array[] | undefined;
-    return {
+    const unread: Uint8Array[] = [];
+    const collect = (report: Uint8Array): void => void unread.push(report);
+    const port: Port = {
       write: (report) => {
         // Listening starts with the first write, so that a port nobody uses collects nothing.
-        if (unread === undefined) this.listen((report) => unread!.push(report));
-        unread ??= [];
+        this.listen(collect);
         return Promise.resolve(this.send(report));
       },
       async read(timeoutMilliseconds) {
-        await waitFor(() => Boolean(unread?.length), timeoutMilliseconds);
-        return unread?.shift();
+        await waitFor(() => unread.length > 0, timeoutMilliseconds);
+        return unread.shift();
       },
     };
+    return Object.assign(port, { unread });
   }
 }
 

@@ -60,7 +60,7 @@ export class HttpEnd implements HostEnd, FrameSink {
   /** Its messages are whole requests and responses, as `bus/message.ts` encodes them. */
   openPort(waitFor: WaitFor): Port {
     const unread: Uint8Array[] = [];
-    return {
+    const port: Port = {
       write: (frame) => {
         const request = requestIn(frame);
         const { id } = request;
@@ -75,6 +75,7 @@ export class HttpEnd implements HostEnd, FrameSink {
         return unread.shift();
       },
     };
+    return Object.assign(port, { unread });
   }
 
   private settle(response: HttpResponse): void {

@@ -18,7 +18,7 @@ export type WaitFor = (holds: () => boolean, milliseconds: number) => Promise<bo
 export interface HostEnd {
   /** Carries traffic between the device and a host on `stream`, until that host leaves. */
   serve(stream: Stream): Promise<void>;
-  /** A port for a driver in this process. */
+  /** A port for a driver in this process. Its state is in its fields, for a snapshot to find. */
   openPort(waitFor: WaitFor): Port;
 }
 

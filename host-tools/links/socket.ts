@@ -51,19 +51,19 @@ export class SocketEnd implements HostEnd, FrameSink {
   /** It connects at the first read or write, and again after `disconnect`. */
   openPort(waitFor: WaitFor): Port {
     const unread: Uint8Array[] = [];
-    let connection: number | undefined;
+    const call: { connection?: number } = {};
     const peer: Peer = { write: (bytes) => unread.push(bytes), close() {} };
-    const isOpen = (): boolean => this.holds(connection!, peer);
+    const isOpen = (): boolean => this.holds(call.connection!, peer);
     const connect = (): void => {
-      if (connection !== undefined || !this.board.powered) return;
-      this.open(connection = this.freeNumber(), peer, "");
+      if (call.connection !== undefined || !this.board.powered) return;
+      this.open(call.connection = this.freeNumber(), peer, "");
     };
-    return {
+    const port: Port = {
       write: (bytes) => {
         connect();
         if (!isOpen()) return Promise.reject(new HungUp(HUNG_UP));
         for (const payload of payloadsOf(bytes)) {
-          if (isOpen()) this.tell(SocketEvent.data, connection!, payload);
+          if (isOpen()) this.tell(SocketEvent.data, call.connection!, payload);
         }
         return Promise.resolve();
       },
@@ -74,11 +74,12 @@ export class SocketEnd implements HostEnd, FrameSink {
         return unread.shift();
       },
       disconnect: () => {
-        this.leave(connection!, peer);
-        connection = undefined;
+        this.leave(call.connection!, peer);
+        call.connection = undefined;
         unread.length = 0;
       },
     };
+    return Object.assign(port, { unread, call });
   }
 
   receive(_connector: number, bytes: Uint8Array, offset: number, length: number): void {

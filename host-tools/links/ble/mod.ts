@@ -73,7 +73,7 @@ export class BleEnd implements HostEnd {
       notified: (value) => unread.push(value),
       progressed() {},
     });
-    return {
+    const port: Port = {
       write: async (value) => {
         if (this.needsRestart) this.restart();
         if (!client.connected) await client.connect();
@@ -88,6 +88,7 @@ export class BleEnd implements HostEnd {
         client.disconnect();
       },
     };
+    return Object.assign(port, { unread, client });
   }
 
   private restart(): void {

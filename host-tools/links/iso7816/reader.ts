@@ -40,11 +40,12 @@ export class CardReader implements HostEnd, ReaderListener {
 
   openPort(waitFor: WaitFor): Port {
     const responses: Uint8Array[] = [];
-    return {
+    const port: Port = {
       write: async (apdu) => void responses.push(await this.transmit(apdu, waitFor)),
       read: () => Promise.resolve(responses.shift()),
       reset: () => this.reset("warm", waitFor),
     };
+    return Object.assign(port, { responses });
   }
 
   /** Gives the ATR. Without `waitFor`, this and `transmit` wait in real time. */
