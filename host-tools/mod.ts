@@ -1,5 +1,6 @@
 /**
- * Solderless as a library, for tests in Deno and Node.
+ * Solderless as a library, for tests in Deno and Node. `simulate` starts a device in this process
+ * on a virtual clock, and `run` starts one on real ports.
  *
  * ```ts
  * await using sdc = await simulate("sdc", { seed: 1 });
@@ -11,13 +12,6 @@
  */
 
 export { Failure } from "../firmware/errors.ts";
-export { run, type RunningDevice } from "./library/running-device.ts";
-export { simulate, type SimulatedDevice } from "./library/simulated-device.ts";
-export type {
-  DeviceOptions,
-  DevicePort,
-  DeviceSnapshot,
-  RawPort,
-  RunOptions,
-  Values,
-} from "./library/types.ts";
+export { run } from "./library/running-device.ts";
+export { simulate } from "./library/simulated-device.ts";
+export type * from "./library/types.ts";

@@ -1,45 +1,43 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import process from "node:process";
 import { createInterface } from "node:readline";
 import { Failure } from "../../firmware/errors.ts";
 import { commandLine } from "../system/entry-points.ts";
-import type { DevicePort, RunOptions } from "./types.ts";
+import { checkOptions, DEVICE_OPTIONS } from "./options.ts";
+import { TETHER_VARIABLE } from "./tether.ts";
+import type { RunningDevice, RunOptions } from "./types.ts";
 import { textsOf } from "./values.ts";
 
-/** A device on host ports, in real time. It has its own process, so a blocking client is fine. */
-export interface RunningDevice extends AsyncDisposable {
-  /** The public facts that identify it, such as its serial number. */
-  readonly info: Readonly<Record<string, unknown>>;
-  /** In the order of the attachments. */
-  readonly ports: readonly DevicePort[];
-  /** The same as disposing of it. */
-  close(): Promise<void>;
-}
+const MAX_COMPLAINT_CHARACTERS = 4096;
 
-/** Runs a device, given its name or the path of an image. Resolves once every port is ready. */
+/**
+ * Runs a device, given its name or the path of an image, until it is closed or this process ends.
+ * It resolves once every port is ready, and throws a `Failure` if the device cannot start.
+ */
 export async function run(target: string, options: RunOptions = {}): Promise<RunningDevice> {
+  checkOptions(options, [...DEVICE_OPTIONS, "attach"], ["auto", "deny"]);
   const [program, ...launch] = commandLine();
-  const child = spawn(program, [
-    ...launch,
-    "run",
-    "--json",
-    "--quiet",
-    ...flagsOf(options),
-    target,
-  ]);
+  const operand = target.replace(/^-/, "./-");
+  const args = [...launch, "run", "--json", "--quiet", ...flagsOf(options), operand];
+  const child = spawn(program, args, { env: { ...process.env, [TETHER_VARIABLE]: "1" } });
   const ended = once(child, "close");
   let complaint = "";
-  child.stderr.on("data", (text) => complaint ||= `${text}`);
-  const ready = await Promise.race([
-    once(createInterface({ input: child.stdout }), "line"),
-    ended.then(() => undefined),
-  ]);
-  if (ready === undefined) throw new Failure(complaint.replace(/^solderless: /, "").trim());
-  const [{ info, ports }] = JSON.parse(ready[0]).devices;
+  child.stderr.setEncoding("utf8").on("data", (text) => {
+    if (complaint.length < MAX_COMPLAINT_CHARACTERS) complaint += text;
+  });
   const close = async (): Promise<void> => {
-    child.kill("SIGINT");
+    child.stdin.destroy();
     await ended;
   };
+  // The reader stays, and discards the later events, so that the pipe never fills.
+  const firstLine = once(createInterface({ input: child.stdout }), "line");
+  const ready = await Promise.race([firstLine, ended.then(() => undefined)]);
+  if (ready === undefined) {
+    const reason = complaint.replace(/^solderless: /gm, "").trim();
+    throw new Failure(reason || `${target} stopped before it was ready`);
+  }
+  const [{ info, ports }] = JSON.parse(ready[0]).devices;
   return { info, ports, close, [Symbol.asyncDispose]: close };
 }
 
