@@ -3,6 +3,7 @@
 import { formatHexNumber } from "../../firmware/codec/hex.ts";
 import { encodeUtf8 } from "../../firmware/codec/text.ts";
 import { failure } from "../system/errors.ts";
+import { writeAllSync } from "../system/output-file.ts";
 
 /** Control characters other than the line feed, and those that reorder text. */
 const UNSAFE = /[^\P{Cc}\n]|[\u2028-\u202e\u2066-\u2069]/gu;
@@ -54,7 +55,7 @@ export function table(rows: readonly (readonly string[])[]): string {
 function write(output: Pick<typeof Deno.stdout, "writeSync">, text: string): void {
   const bytes = encodeUtf8(text);
   try {
-    for (let done = 0; done < bytes.length;) done += output.writeSync(bytes.subarray(done));
+    writeAllSync(output, bytes);
   } catch (error) {
     // A reader such as `head` has had all it wants.
     if (!(error instanceof Deno.errors.BrokenPipe)) throw failure("write the output", error);

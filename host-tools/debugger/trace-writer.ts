@@ -5,9 +5,9 @@ import { Failure } from "../../firmware/errors.ts";
 import { contentsOf } from "../../firmware/storage.ts";
 import { attempt, failure } from "../system/errors.ts";
 import { statIfPresent } from "../system/files.ts";
+import { makePrivate, OWNER_ONLY, readSignature, writeAllSync } from "../system/output-file.ts";
 import { beginningLines, ChecksumChain, eventLine, TRACE_FORMAT } from "./trace-format.ts";
 
-const OWNER_ONLY = 0o600;
 const SIGNATURE = new RegExp(`^\\s*\\{\\s*"format":\\s*"${TRACE_FORMAT}"`);
 const SIGNATURE_BYTES = 128;
 /** SQLite keeps an image's latest writes in these, which may be empty or not there yet. */
@@ -50,8 +50,7 @@ export class TraceWriter implements Disposable {
     if (this.broken) return;
     const bytes = this.chain.seal(line);
     try {
-      let done = this.file.writeSync(bytes);
-      while (done < bytes.length) done += this.file.writeSync(bytes.subarray(done));
+      writeAllSync(this.file, bytes);
     } catch (error) {
       this.broken = true;
       throw failure(`write ${this.path}`, error);
@@ -73,7 +72,7 @@ function claim(path: string): Deno.FsFile {
     using opening = new DisposableStack();
     const file = opening.use(Deno.openSync(path, { write: true, create: true, mode: OWNER_ONLY }));
     if (!file.tryLockSync(true)) throw new Failure(`another run is recording ${path}`);
-    if (Deno.build.os !== "windows") Deno.chmodSync(path, OWNER_ONLY);
+    makePrivate(path);
     file.truncateSync();
     opening.move();
     return file;
@@ -107,9 +106,7 @@ export function recordTrace(board: Board, path: string): Disposable {
 
 export function isTraceFile(path: string): boolean {
   if (!statIfPresent(path)?.isFile) return false;
-  using file = attempt(`open ${path}`, () => Deno.openSync(path));
-  const start = new Uint8Array(SIGNATURE_BYTES);
-  file.readSync(start);
+  const start = readSignature(path, SIGNATURE_BYTES);
   // Only ASCII is kept, so that one saved as UTF-16 or with a BOM is known too.
   return SIGNATURE.test(decodeLatin1(start.filter((byte) => byte > 0 && byte < 0x80)));
 }

@@ -7,10 +7,9 @@ import { Failure, UsageError } from "../../../firmware/errors.ts";
 import { TEXT } from "../../../firmware/fields.ts";
 import { attempt } from "../../system/errors.ts";
 import { MAX_INPUT_BYTES, readInput, statIfPresent } from "../../system/files.ts";
+import { OWNER_ONLY } from "../../system/output-file.ts";
 import { defineOperation, type Operations } from "../driver.ts";
 import { bytesIn, QuantumClient } from "./client.ts";
-
-const OWNER_ONLY = 0o600;
 
 const backup = defineOperation({
   summary: "save the user's data to a file, under a key typed on the device",

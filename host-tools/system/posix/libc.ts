@@ -14,7 +14,6 @@ export const O_CLOEXEC = LINUX ? 0x80000 : 0x1000000;
 export const POLLIN = 1;
 export const POLLOUT = 4;
 export const TCSANOW = 0;
-export const TCIFLUSH = LINUX ? 0 : 1;
 const EINTR = 4;
 const EAGAIN = LINUX ? 11 : 35;
 
