@@ -5,8 +5,8 @@ import { DatabaseSync, type SQLInputValue } from "node:sqlite";
 import { Failure } from "../../firmware/errors.ts";
 import { attempt } from "../system/errors.ts";
 import { statIfPresent } from "../system/files.ts";
+import { OWNER_ONLY } from "../system/output-file.ts";
 
-const OWNER_ONLY = 0o600;
 const BUSY_MILLISECONDS = 10_000;
 
 export interface StateFormat {
@@ -83,13 +83,18 @@ export class StateDatabase implements Disposable {
     }
   }
 
+  first<Value>(sql: string, ...parameters: SQLInputValue[]): Value | undefined {
+    const [value] = this.values<Value>(sql, ...parameters);
+    return value;
+  }
+
   [Symbol.dispose](): void {
     this.database.close();
   }
 
   private checkFormat({ owner, version, schema }: StateFormat): void {
-    const [found] = this.values("SELECT user_version AS value FROM pragma_user_version");
-    const [tables] = this.values("SELECT count(*) AS value FROM sqlite_schema");
+    const found = this.first("SELECT user_version AS value FROM pragma_user_version");
+    const tables = this.first("SELECT count(*) AS value FROM sqlite_schema");
     if (tables === 0) return this.database.exec(`PRAGMA user_version = ${version}; ${schema}`);
     if (found !== version) throw new Error(`it is not a ${owner}'s state in a known format`);
   }

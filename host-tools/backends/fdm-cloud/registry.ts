@@ -3,11 +3,9 @@
 import type { Authority } from "../../../firmware/crypto/certificate.ts";
 import type { EcPublicKey } from "../../../firmware/crypto/pem.ts";
 import type { BackendEvent } from "../backend.ts";
+import { DecisionTable } from "../decision-table.ts";
 import { StateDatabase, type StateFormat } from "../state-database.ts";
 import type { Decisions } from "./policy.ts";
-
-/** In place of an fdmId. It sorts before any. */
-const EVERY_MODULE = "";
 
 const SCHEMA = `
   CREATE TABLE authority (value TEXT NOT NULL);
@@ -31,7 +29,11 @@ export interface Module {
 }
 
 export class Registry implements Disposable {
-  private constructor(private readonly state: StateDatabase) {}
+  private readonly decided: DecisionTable;
+
+  private constructor(private readonly state: StateDatabase) {
+    this.decided = new DecisionTable(state, "fdmId");
+  }
 
   static create(folder: string): Registry {
     return new Registry(StateDatabase.create(FORMAT, folder));
@@ -47,7 +49,7 @@ export class Registry implements Disposable {
 
   /** The issuer of the modules' certificates. */
   authority(create: () => Authority): Authority {
-    const [stored] = this.state.values<Authority>("SELECT value FROM authority");
+    const stored = this.state.first<Authority>("SELECT value FROM authority");
     if (stored) return stored;
     const authority = create();
     this.state.run("INSERT INTO authority VALUES (?)", JSON.stringify(authority));
@@ -64,17 +66,12 @@ export class Registry implements Disposable {
   }
 
   /** Without an `fdmId` it is for every module, and overrules what was decided for any one. */
-  decide(decisions: Decisions, fdmId = EVERY_MODULE): void {
-    for (const [name, value] of Object.entries(decisions)) {
-      if (fdmId === EVERY_MODULE) this.state.run("DELETE FROM decisions WHERE name = ?", name);
-      const entry = JSON.stringify([name, value]);
-      this.state.run("INSERT OR REPLACE INTO decisions VALUES (?, ?, ?)", fdmId, name, entry);
-    }
+  decide(decisions: Decisions, fdmId?: string): void {
+    this.decided.write(decisions, fdmId);
   }
 
-  decisions(fdmId = EVERY_MODULE): Decisions {
-    const sql = "SELECT value FROM decisions WHERE fdmId IN (?, ?) ORDER BY fdmId";
-    return Object.fromEntries(this.state.values<[string, unknown]>(sql, EVERY_MODULE, fdmId));
+  decisions(fdmId?: string): Decisions {
+    return this.decided.read(fdmId);
   }
 
   /** Says whether it is new. One that is not is left as it was. */
@@ -94,11 +91,8 @@ export class Registry implements Disposable {
   }
 
   count(table: "records" | "findings", fdmId: string): number {
-    const [count] = this.state.values<number>(
-      `SELECT count(*) AS value FROM ${table} WHERE fdmId = ?`,
-      fdmId,
-    );
-    return count;
+    const sql = `SELECT count(*) AS value FROM ${table} WHERE fdmId = ?`;
+    return this.state.first<number>(sql, fdmId)!;
   }
 
   [Symbol.dispose](): void {

@@ -29,17 +29,10 @@ import { quote } from "../../../firmware/suggest.ts";
 import { createRandom } from "../../runtime/entropy.ts";
 import type { ServerTls } from "../../system/https-server.ts";
 import type { BackendEvent, Service } from "../backend.ts";
+import { HttpRefusal, HttpStatus, statusOf } from "../refusal.ts";
 import { PACKET, type Packet, takeIn } from "./intake.ts";
 import { MODULE_ID, toPolicyAnswer } from "./policy.ts";
 import type { Module, Registry } from "./registry.ts";
-
-const HTTP = {
-  badRequest: 400,
-  unauthorized: 401,
-  forbidden: 403,
-  notFound: 404,
-  unavailable: 503,
-} as const;
 
 const INIT_CLAIMS = objectOf({
   sub: textIn(matching(/^init$/, "init")),
@@ -47,12 +40,6 @@ const INIT_CLAIMS = objectOf({
   fdmId: textIn(MODULE_ID),
   cnf: objectOf({ jwk: P256_KEY }),
 });
-
-class Refusal extends Failure {
-  constructor(readonly status: number, reason: string) {
-    super(reason);
-  }
-}
 
 interface Outcome {
   readonly answer: InitAnswer | PolicyAnswer | Receipt;
@@ -83,7 +70,7 @@ export class CloudServer implements Service {
     try {
       const service = SERVICES.find((name) => pathname === `/${name}`);
       if (service === undefined || request.method !== "POST") {
-        throw new Refusal(HTTP.notFound, `POST to one of /${SERVICES.join(", /")}`);
+        throw new HttpRefusal(HttpStatus.notFound, `POST to one of /${SERVICES.join(", /")}`);
       }
       const { answer, events } = this.registry.transaction(() =>
         service === "ws_init"
@@ -94,7 +81,7 @@ export class CloudServer implements Service {
       return Response.json(answer);
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      const status = error instanceof Refusal ? error.status : HTTP.unavailable;
+      const status = statusOf(error);
       const text = `refused ${quote(pathname)}: ${error.message}`;
       this.report({ event: "refused", path: pathname, status, reason: error.message, text });
       return Response.json({ error: error.message }, { status });
@@ -108,13 +95,16 @@ export class CloudServer implements Service {
   /** With no manufacturer's list to consult, the first key to claim a serial number keeps it. */
   private initialise(authorization: string): Outcome {
     const token = openJwt<InitClaims>(authorization.replace(/^Bearer +/i, ""), INIT_CLAIMS);
-    if (token instanceof Malformed) throw new Refusal(HTTP.unauthorized, token.reason);
+    if (token instanceof Malformed) throw new HttpRefusal(HttpStatus.unauthorized, token.reason);
     const { key, claims: { fdmId, cnf } } = token;
     const [known] = this.registry.modules(fdmId);
     if (known === undefined) this.registry.saveModule({ fdmId, key, counters: {} });
     else if (!equalBytes(pointOf(known.key), pointOf(key))) {
       const advice = "give this module another fdm-id, or the cloud another state folder";
-      throw new Refusal(HTTP.forbidden, `${fdmId} is registered with another key: ${advice}`);
+      throw new HttpRefusal(
+        HttpStatus.forbidden,
+        `${fdmId} is registered with another key: ${advice}`,
+      );
     }
     const purpose = new x509.ExtendedKeyUsage([x509.id_kp_clientAuth]);
     const certificate = issueCertificate(this.authority, {
@@ -134,7 +124,10 @@ export class CloudServer implements Service {
     const fdmId = client && new X509Certificate(client).subject.replace(/^CN=/, "");
     const [module] = fdmId ? this.registry.modules(fdmId) : [];
     if (module !== undefined) return module;
-    throw new Refusal(HTTP.unauthorized, "this service needs a client certificate from ws_init");
+    throw new HttpRefusal(
+      HttpStatus.unauthorized,
+      "this service needs a client certificate from ws_init",
+    );
   }
 
   private serve(service: ServiceName, module: Module, body: Uint8Array): Outcome {
@@ -159,13 +152,13 @@ export class CloudServer implements Service {
 
 function readPacket(service: ServiceName, fdmId: string, body: Uint8Array): Packet {
   const packet = readShaped<Packet>(PACKET, body, "packet");
-  if (packet instanceof Malformed) throw new Refusal(HTTP.badRequest, packet.reason);
+  if (packet instanceof Malformed) throw new HttpRefusal(HttpStatus.badRequest, packet.reason);
   if (packet.fdmId !== fdmId) {
-    throw new Refusal(HTTP.forbidden, `packet.fdmId must be the certificate's, ${fdmId}`);
+    throw new HttpRefusal(HttpStatus.forbidden, `packet.fdmId must be the certificate's, ${fdmId}`);
   }
   if ((packet.events.length === 0) !== (service === "ws_nop")) {
-    throw new Refusal(
-      HTTP.badRequest,
+    throw new HttpRefusal(
+      HttpStatus.badRequest,
       "a packet with events is for ws_reg, an empty one for ws_nop",
     );
   }

@@ -1,6 +1,6 @@
 /** Routes of our own, for whoever plays the tax officer. They take and give JSON. */
 
-import { isJsonObject, Status } from "../../../bus/net/api.ts";
+import { isJsonObject } from "../../../bus/net/api.ts";
 import { SETTINGS } from "../../../devices/sdc/settings.ts";
 import { EXCHANGES, isReceive, type RecordCommand } from "../../../devices/vsdc/exchanges.ts";
 import { checkRows, type LooseRow } from "../../../devices/vsdc/rows.ts";
@@ -9,11 +9,11 @@ import { decodeTextFile } from "../../../firmware/codec/text.ts";
 import { Failure } from "../../../firmware/errors.ts";
 import { parseAs } from "../../../firmware/fields.ts";
 import { chooseName } from "../../../firmware/suggest.ts";
+import { HttpStatus } from "../refusal.ts";
 import { type Keyring, readKeys } from "./keyring.ts";
 import { understood, type VsdcExchange } from "./vsdc/exchange.ts";
 
 const RECORDS_PATH = "/records/";
-const CREATED = 201;
 
 export class Office {
   constructor(private readonly keyring: Keyring, private readonly vsdc: VsdcExchange) {}
@@ -29,7 +29,7 @@ export class Office {
       return method === "POST" ? this.publish(url, readJson(body)) : undefined;
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      return Response.json({ error: error.message }, { status: Status.badRequest });
+      return Response.json({ error: error.message }, { status: HttpStatus.badRequest });
     }
   }
 
@@ -38,7 +38,7 @@ export class Office {
       throw new Failure("a device is its serial and keys, as inspect --secrets --json prints them");
     }
     this.keyring.enrol(given.serial, readKeys(given.keys));
-    return Response.json({ serial: given.serial }, { status: CREATED });
+    return Response.json({ serial: given.serial }, { status: HttpStatus.created });
   }
 
   private list(url: URL): Response {
@@ -55,7 +55,7 @@ export class Office {
     if (!list.every(isRow)) throw new Failure("a record is a JSON object of texts and numbers");
     const rows = understood(checkRows(command, list));
     this.vsdc.publications.publish(command, rows, tin);
-    return Response.json({ published: rows.length }, { status: CREATED });
+    return Response.json({ published: rows.length }, { status: HttpStatus.created });
   }
 }
 

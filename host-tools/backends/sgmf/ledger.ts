@@ -1,12 +1,10 @@
 /** All that the authority has been told, and has decided. */
 
+import { DecisionTable } from "../decision-table.ts";
 import { StateDatabase, type StateFormat } from "../state-database.ts";
 import type { Invoice, Reference } from "./declaration.ts";
 import type { Decisions } from "./policy.ts";
 import type { Span, Terminal } from "./terminal.ts";
-
-/** In place of an id. It sorts before any. */
-const EVERY_TERMINAL = "";
 
 const FORMAT: StateFormat = {
   owner: "tax server",
@@ -25,7 +23,11 @@ const FORMAT: StateFormat = {
 };
 
 export class Ledger implements Disposable {
-  private constructor(private readonly state: StateDatabase) {}
+  private readonly decided: DecisionTable;
+
+  private constructor(private readonly state: StateDatabase) {
+    this.decided = new DecisionTable(state, "id");
+  }
 
   static create(folder: string): Ledger {
     return new Ledger(StateDatabase.create(FORMAT, folder));
@@ -48,11 +50,11 @@ export class Ledger implements Disposable {
   }
 
   terminal(by: "id" | "licence", wanted: string): Terminal | undefined {
-    return this.first(`SELECT value FROM terminals WHERE ${by} = ?`, wanted);
+    return this.state.first(`SELECT value FROM terminals WHERE ${by} = ?`, wanted);
   }
 
   countLicences(): number {
-    return this.first<number>("SELECT count(licence) AS value FROM terminals")!;
+    return this.state.first<number>("SELECT count(licence) AS value FROM terminals")!;
   }
 
   save(terminal: Terminal): void {
@@ -61,21 +63,20 @@ export class Ledger implements Disposable {
   }
 
   /** Without an `id` it is for every terminal, and overrules what was decided for any one. */
-  decide(decisions: Decisions, id = EVERY_TERMINAL): void {
-    for (const [name, value] of Object.entries(decisions)) {
-      if (id === EVERY_TERMINAL) this.state.run("DELETE FROM decisions WHERE name = ?", name);
-      const entry = JSON.stringify([name, value]);
-      this.state.run("INSERT OR REPLACE INTO decisions VALUES (?, ?, ?)", id, name, entry);
-    }
+  decide(decisions: Decisions, id?: string): void {
+    this.decided.write(decisions, id);
   }
 
-  decisions(id = EVERY_TERMINAL): Decisions {
-    const sql = "SELECT value FROM decisions WHERE id IN (?, ?) ORDER BY id";
-    return Object.fromEntries(this.state.values<[string, unknown]>(sql, EVERY_TERMINAL, id));
+  decisions(id?: string): Decisions {
+    return this.decided.read(id);
   }
 
   invoice({ code, number }: Reference): Invoice | undefined {
-    return this.first("SELECT value FROM invoices WHERE code = ? AND number = ?", code, number);
+    return this.state.first(
+      "SELECT value FROM invoices WHERE code = ? AND number = ?",
+      code,
+      number,
+    );
   }
 
   /** By number, and read as they are asked for. */
@@ -85,7 +86,7 @@ export class Ledger implements Disposable {
 
   countInvoices(id: string, { first, last }: Span): number {
     const sql = "SELECT count(*) AS value FROM invoices WHERE id = ? AND number BETWEEN ? AND ?";
-    return this.first<number>(sql, id, first, last)!;
+    return this.state.first<number>(sql, id, first, last)!;
   }
 
   /** `credited` is the invoice that this one refunds. */
@@ -99,7 +100,7 @@ export class Ledger implements Disposable {
   /** The cents that credit notes have refunded of an invoice. */
   creditOn(original: Reference): number {
     const sql = "SELECT total(abs(total)) AS value FROM invoices WHERE credited = ?";
-    return this.first<number>(sql, keyOf(original))!;
+    return this.state.first<number>(sql, keyOf(original))!;
   }
 
   /** The same repeat is kept once. */
@@ -113,11 +114,6 @@ export class Ledger implements Disposable {
 
   [Symbol.dispose](): void {
     this.state[Symbol.dispose]();
-  }
-
-  private first<Value>(sql: string, ...parameters: (string | number)[]): Value | undefined {
-    const [value] = this.state.values<Value>(sql, ...parameters);
-    return value;
   }
 }
 

@@ -4,12 +4,12 @@ import { type Fields, TEXT } from "../../../firmware/fields.ts";
 import { systemRandom } from "../../runtime/entropy.ts";
 import { refuseInText } from "../../system/http-server.ts";
 import type { Backend } from "../backend.ts";
+import { HttpStatus } from "../refusal.ts";
 import { Authority } from "./authority.ts";
 import { Ledger } from "./ledger.ts";
 import { operations } from "./operations.ts";
 import { decisionsIn, POLICY_FIELDS } from "./policy.ts";
 
-const NOT_FOUND = 404;
 const HTTP_PORT = 80;
 
 const SETTINGS = {
@@ -39,7 +39,7 @@ export const backend: Backend<typeof SETTINGS> = {
 function handle(authority: Authority, request: Request, body: Uint8Array): Response {
   const { pathname, hostname, port } = new URL(request.url);
   if (request.method !== "POST" || pathname !== SERVICE_PATH) {
-    return refuseInText(NOT_FOUND, `POST to ${SERVICE_PATH}`);
+    return refuseInText(HttpStatus.notFound, `POST to ${SERVICE_PATH}`);
   }
   const occasion = { now: Date.now(), server: { host: hostname, port: Number(port) || HTTP_PORT } };
   const headers = { "content-type": CONTENT_TYPE };

@@ -73,7 +73,7 @@ export class Registry implements Disposable {
   }
 
   card(uid: string): Card | undefined {
-    return this.first("SELECT value FROM cards WHERE uid = ?", uid);
+    return this.state.first("SELECT value FROM cards WHERE uid = ?", uid);
   }
 
   saveCard(card: Card): void {
@@ -82,12 +82,12 @@ export class Registry implements Disposable {
   }
 
   tokenOf(uid: string): IssuedToken | undefined {
-    return this.first("SELECT value FROM tokens WHERE uid = ?", uid);
+    return this.state.first("SELECT value FROM tokens WHERE uid = ?", uid);
   }
 
   /** By digest, so that the time a search takes says nothing of any token. */
   tokenWith(digest: Uint8Array): IssuedToken | undefined {
-    return this.first("SELECT value FROM tokens WHERE digest = ?", digest);
+    return this.state.first("SELECT value FROM tokens WHERE digest = ?", digest);
   }
 
   saveToken(token: IssuedToken, digest: Uint8Array): void {
@@ -101,7 +101,7 @@ export class Registry implements Disposable {
 
   /** The payload that was last published for a type of command. */
   configuration(type: number): string | undefined {
-    return this.first("SELECT value FROM configuration WHERE type = ?", type);
+    return this.state.first("SELECT value FROM configuration WHERE type = ?", type);
   }
 
   saveConfiguration(type: number, payload: string): void {
@@ -109,7 +109,8 @@ export class Registry implements Disposable {
   }
 
   command(commandId: string): IssuedCommand | undefined {
-    return this.first("SELECT value FROM commands WHERE commandId = ?", commandId.toLowerCase());
+    const sql = "SELECT value FROM commands WHERE commandId = ?";
+    return this.state.first(sql, commandId.toLowerCase());
   }
 
   saveCommand(command: IssuedCommand): void {
@@ -126,7 +127,8 @@ export class Registry implements Disposable {
   }
 
   invoice(uid: string, totalCounter: number): ReceivedInvoice | undefined {
-    return this.first("SELECT value FROM invoices WHERE uid = ? AND number = ?", uid, totalCounter);
+    const sql = "SELECT value FROM invoices WHERE uid = ? AND number = ?";
+    return this.state.first(sql, uid, totalCounter);
   }
 
   saveInvoice(invoice: ReceivedInvoice): void {
@@ -138,7 +140,7 @@ export class Registry implements Disposable {
   countInvoices(uid: string, after = 0, last = Number.MAX_SAFE_INTEGER): number {
     const sql = `SELECT count(*) AS value FROM invoices
       WHERE uid = ? AND number > ? AND number <= ?`;
-    return this.first<number>(sql, uid, after, last)!;
+    return this.state.first<number>(sql, uid, after, last)!;
   }
 
   /** One that is known already is kept once. */
@@ -158,13 +160,5 @@ export class Registry implements Disposable {
 
   [Symbol.dispose](): void {
     this.state[Symbol.dispose]();
-  }
-
-  private first<Value>(
-    sql: string,
-    ...parameters: (string | number | Uint8Array)[]
-  ): Value | undefined {
-    const [value] = this.state.values<Value>(sql, ...parameters);
-    return value;
   }
 }

@@ -1,7 +1,7 @@
 /** The six endpoints. Each request is one transaction, durable before its answer leaves. */
 
 import { sha256 } from "@noble/hashes/sha2.js";
-import { findRoute, HttpProblem, type Route, Status } from "../../../bus/net/api.ts";
+import { findRoute, HttpProblem, type Route } from "../../../bus/net/api.ts";
 import {
   API_PATH,
   type AuditAnswer,
@@ -19,20 +19,13 @@ import { Failure } from "../../../firmware/errors.ts";
 import { quote } from "../../../firmware/suggest.ts";
 import type { ServerTls } from "../../system/https-server.ts";
 import type { BackendEvent, Service } from "../backend.ts";
+import { HttpRefusal, HttpStatus, statusOf } from "../refusal.ts";
 import { initialise, recordResult, waitingFor } from "./commands.ts";
 import { admit, cardIssuer, enrol } from "./enrolment.ts";
 import { Office } from "./office.ts";
 import type { Registry } from "./registry.ts";
 
 const TOKEN_LIFETIME = 8 * HOUR;
-const FORBIDDEN = 403;
-const UNAVAILABLE = 503;
-
-class Refusal extends Failure {
-  constructor(readonly status: number, reason: string) {
-    super(reason);
-  }
-}
 
 interface Call {
   readonly office: Office;
@@ -91,9 +84,9 @@ export class TaxCoreServer implements Service {
       return answer === undefined ? new Response() : Response.json(answer);
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
-      const status = error instanceof Refusal ? error.status : UNAVAILABLE;
+      const status = statusOf(error);
       const refusal = this.refuse(url, new HttpProblem(status, error.message));
-      const unstored = route === AUDIT_ENDPOINT && status === UNAVAILABLE;
+      const unstored = route === AUDIT_ENDPOINT && status === HttpStatus.unavailable;
       return unstored ? Response.json({ status: AuditStatus.notStored }) : refusal;
     }
   }
@@ -114,10 +107,12 @@ function identifyByCertificate(
   client: Uint8Array | undefined,
   signing: string | null,
 ): string {
-  if (!client) throw new Refusal(Status.unauthorized, "a token needs a card's client certificate");
+  if (!client) {
+    throw new HttpRefusal(HttpStatus.unauthorized, "a token needs a card's client certificate");
+  }
   const enrolled = signing && enrol(office, parseBase64(signing) ?? new Uint8Array());
   const card = enrolled instanceof Malformed ? enrolled : admit(office, client);
-  if (card instanceof Malformed) throw new Refusal(FORBIDDEN, card.reason);
+  if (card instanceof Malformed) throw new HttpRefusal(HttpStatus.forbidden, card.reason);
   return card.uid;
 }
 
@@ -125,7 +120,7 @@ function identifyByToken({ registry }: Office, text: string | null): string {
   const token = registry.tokenWith(sha256(encodeUtf8(text ?? "")));
   if (token && token.expires > Date.now()) return token.uid;
   const fault = text === null ? "is missing" : token ? "has expired" : "is unknown";
-  throw new Refusal(Status.unauthorized, `the TaxCoreAuthenticationToken ${fault}`);
+  throw new HttpRefusal(HttpStatus.unauthorized, `the TaxCoreAuthenticationToken ${fault}`);
 }
 
 function issueToken({ office: { registry }, uid }: Call): Token {
@@ -150,7 +145,9 @@ function notifyStatus({ office, uid, body }: Call): unknown {
 
 function notifyProcessed({ office, uid, commandId, body }: Call): void {
   const event = recordResult(office.registry, uid, commandId, readFlag(body));
-  if (!event) throw new Refusal(Status.notFound, `${uid} has no command ${quote(commandId)}`);
+  if (!event) {
+    throw new HttpRefusal(HttpStatus.notFound, `${uid} has no command ${quote(commandId)}`);
+  }
   office.events.push(event);
 }
 
@@ -165,12 +162,14 @@ function submitPackage({ office, uid, body, forcedStatus }: Call): AuditAnswer {
 
 function requestProof({ office, uid, body }: Call): void {
   const fault = office.receiveAuditRequest(uid, body);
-  if (fault) throw new Refusal(Status.badRequest, fault.reason);
+  if (fault) throw new HttpRefusal(HttpStatus.badRequest, fault.reason);
 }
 
 /** The specification calls it a string, and shows it bare. */
 function readFlag(body: Uint8Array): boolean {
   const [, , word] = /^("?)(true|false)\1$/i.exec(decodeTextFile(body)?.trim() ?? "") ?? [];
-  if (word === undefined) throw new Refusal(Status.badRequest, "the body must be true or false");
+  if (word === undefined) {
+    throw new HttpRefusal(HttpStatus.badRequest, "the body must be true or false");
+  }
   return word.toLowerCase() === "true";
 }
