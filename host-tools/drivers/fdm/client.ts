@@ -6,6 +6,9 @@ import { quote } from "../../../firmware/suggest.ts";
 import type { Port } from "../driver.ts";
 import { HttpClient } from "../http.ts";
 
+/** A module signs without its cloud. `fuzz --host` would take a much longer wait for a hang. */
+const PATIENCE_MILLISECONDS = 20_000;
+
 export const ENDPOINT = {
   method: "POST",
   url: "/graphql",
@@ -29,7 +32,8 @@ export interface GraphqlRequest {
 /** Gives the whole answer, refusals included. */
 export async function post(port: Port, request: GraphqlRequest): Promise<JsonObject> {
   const { method, url, headers } = ENDPOINT;
-  const { status, body } = await new HttpClient(port).request(method, url, {
+  const client = new HttpClient(port, PATIENCE_MILLISECONDS);
+  const { status, body } = await client.request(method, url, {
     headers,
     body: JSON.stringify(request),
   });

@@ -81,3 +81,10 @@ Deno.test("an export goes on from the last one, and overwrites nothing", async (
   assert.equal(record.digitalSignature, digitalSignature);
   assert.equal(record.canonical, Deno.readTextFileSync(folder.file("second/000000001.json")));
 });
+
+Deno.test("a lost reply is given up before fuzz --host would call it a hang", async () => {
+  await using fdm = await simulate(device, {}, { faults: ["drop:direction=out"] });
+  const start = fdm.now();
+  await assert.rejects(call(fdm, "status"), /does not answer/);
+  assert.equal(fdm.now() - start, 20_000);
+});
