@@ -6,7 +6,7 @@ import { simulate } from "../../support/simulation.ts";
 
 Deno.test("a request is not answered again when the uplink's own write fails later", async () => {
   const prepare = (board) => board.saboteur = () => ({ kind: "unwritable", message: "disk full" });
-  await using fdm = await simulate(device, exercise.server.settings, { offline: true, prepare });
+  await using fdm = await simulate(device, exercise.server.settings, { prepare });
   let responses = 0;
   fdm.board.observers.add({ sent: (connector) => connector === MAIN_CONNECTOR && responses++ });
   await exercise.ping(fdm);

@@ -32,7 +32,7 @@ export function chainOf(parent, length, changes = {}) {
 
 /** A node with the test in place of its network, so that nothing is ever really dialled. */
 export async function startNode(settings = { target: TARGET }, options = {}) {
-  const simulation = await simulate(device, settings, { offline: true, ...options });
+  const simulation = await simulate(device, settings, options);
   const { board } = simulation;
   const peers = new Map();
   const calls = [];

@@ -57,7 +57,7 @@ export async function startMachine(
         wire.send(1, encodeMessage(head, encodeUtf8(answer ?? "")));
       },
     });
-  const simulation = await simulate(device, settings, { offline: true, prepare: connect, time });
+  const simulation = await simulate(device, settings, { prepare: connect, time });
   const client = new HttpClient(simulation.port);
 
   async function send(method, path, body, headers = { "content-type": "application/json" }) {

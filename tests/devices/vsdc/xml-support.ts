@@ -28,7 +28,7 @@ export const row = (tags) =>
 
 /** A VSDC whose uplink is in the test's hands. */
 export async function vsdc(settings = {}) {
-  const simulation = await simulate(device, settings, { offline: true });
+  const simulation = await simulate(device, settings);
   const { board } = simulation;
   const client = new HttpClient(simulation.port);
   const outgoing = [];

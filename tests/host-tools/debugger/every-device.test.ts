@@ -47,7 +47,7 @@ async function record(name, play) {
   using folder = scratch();
   const trace = folder.file("session.trace");
   {
-    await using simulation = await simulate(device, exercise.settings, { trace, offline: true });
+    await using simulation = await simulate(device, exercise.settings, { trace });
     await play(simulation, exercise);
   }
   return await readTrace(trace);

@@ -4,10 +4,7 @@ import { simulate } from "../../support/simulation.ts";
 
 /** A device under its watch. It collects the `commands` it ran and the promises it has `broken`. */
 export async function watched(device, exercise, settings = {}, options = {}) {
-  const simulation = await simulate(device, { ...exercise.settings, ...settings }, {
-    offline: true,
-    ...options,
-  });
+  const simulation = await simulate(device, { ...exercise.settings, ...settings }, options);
   const { board } = simulation;
   const broken = [];
   const commands = new Set();

@@ -16,6 +16,8 @@ async function until(holds) {
   while (!holds()) await turn();
 }
 
+const ONLINE = { offline: false };
+
 function listen() {
   const listener = Deno.listen({ hostname: LOOPBACK, port: 0 });
   return Object.assign(listener, { address: `${LOOPBACK}:${listener.addr.port}` });
@@ -27,7 +29,7 @@ async function connect({ station }) {
 
 Deno.test("a device dials, talks, and hears that the peer has gone", async () => {
   using listener = listen();
-  await using simulation = await simulate(device);
+  await using simulation = await simulate(device, {}, ONLINE);
   simulation.board.signal("dial", listener.address);
   const peer = await listener.accept();
   await writeAll(peer, encodeUtf8("a\nb\n"));
@@ -40,7 +42,7 @@ Deno.test("a call that is refused, or has no address, ends in a close", async ()
   const listener = listen();
   listener.close();
   for (const address of [listener.address, `${LOOPBACK}:port`]) {
-    await using simulation = await simulate(device);
+    await using simulation = await simulate(device, {}, ONLINE);
     const { events } = simulation.board.firmware;
     simulation.board.signal("dial", address);
     await until(() => events.length > 0);
@@ -50,10 +52,7 @@ Deno.test("a call that is refused, or has no address, ends in a close", async ()
 
 Deno.test("an offline device's call fails at once, and no fault touches a call", async () => {
   using listener = listen();
-  await using simulation = await simulate(device, {}, {
-    offline: true,
-    faults: ["corrupt:rate=1"],
-  });
+  await using simulation = await simulate(device, {}, { faults: ["corrupt:rate=1"] });
   const { board } = simulation;
   const payloads = [];
   board.observers.add({
@@ -67,7 +66,7 @@ Deno.test("an offline device's call fails at once, and no fault touches a call",
 
 Deno.test("a call that is answered after a power cut is dropped", async () => {
   using listener = listen();
-  await using simulation = await simulate(device);
+  await using simulation = await simulate(device, {}, ONLINE);
   simulation.board.signal("dial", listener.address);
   simulation.powerCycle();
   assert.equal(await textFrom(await listener.accept()), "");
@@ -119,7 +118,7 @@ Deno.test("a peer that never reads is owed one answer at most, and holds up nobo
 
 Deno.test("a dialled peer that never reads is cut off", async () => {
   using listener = listen();
-  await using simulation = await simulate(socketDevice(new Uint8Array(1024 * 1024)));
+  await using simulation = await simulate(socketDevice(new Uint8Array(1024 * 1024)), {}, ONLINE);
   const { firmware } = simulation.board;
   simulation.board.signal("dial", listener.address);
   using peer = await listener.accept();

@@ -108,7 +108,7 @@ Deno.test("what a device posts to a server is HTTP too", async () => {
   const host = `127.0.0.1:${server.addr.port}`;
   const { device } = await DEVICES.sdc();
   {
-    const options = { trace: folder.file("trace") };
+    const options = { trace: folder.file("trace"), offline: false };
     await using session = await simulate(device, { rurl: `http://${host}/audit?a=1` }, options);
     await session.advance(1000);
   }

@@ -37,7 +37,8 @@ async function startCloud(given = {}) {
       await open({}, server.address.port);
     },
     async connect(options) {
-      const rig = await startRig({ "cloud-url": server.url, "cloud-trust": trust }, options);
+      const settings = { "cloud-url": server.url, "cloud-trust": trust };
+      const rig = await startRig(settings, { offline: false, ...options });
       await rig.advance(0);
       return rig;
     },

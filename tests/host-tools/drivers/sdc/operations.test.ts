@@ -98,7 +98,7 @@ Deno.test("local-audit gives a file that the authority verifies", async () => {
 
 Deno.test("remote-audit and sms each report to the server", async () => {
   await using server = await authority();
-  await using device = await simulate(sdc, { ...KEYS, sms1: OFFICER });
+  await using device = await simulate(sdc, { ...KEYS, sms1: OFFICER }, { offline: false });
   await call(device, "sell");
   await assert.rejects(call(device, "remote-audit"), /give rurl=URL/);
   assert.equal((await call(device, "remote-audit", { rurl: server.url })).reports, 1);
@@ -112,7 +112,7 @@ Deno.test("remote-audit and sms each report to the server", async () => {
 
 Deno.test("remote-audit fails with the reason of a server that refuses it", async () => {
   await using server = await authority({ ...KEYS, key: KEYS.intkey });
-  await using device = await simulate(sdc, KEYS);
+  await using device = await simulate(sdc, KEYS, { offline: false });
   await assert.rejects(call(device, "remote-audit", { rurl: server.url }), /answered status 1: ./);
 });
 
