@@ -36,7 +36,7 @@ const deno = findDeno() ??
   );
 const options = ["--allow-all", "--quiet", "--no-config", "--no-lock", "--node-modules-dir=manual"];
 const args = ["run", ...options, BUNDLE, ...process.argv.slice(2)];
-const env = { ...process.env, DENO_NO_UPDATE_CHECK: "1" };
+const env = { ...process.env, DENO_NO_UPDATE_CHECK: "1", SOLDERLESS_LAUNCHER: `${process.pid}` };
 
 const child = spawn(deno, args, { env, stdio: "inherit" });
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => child.kill(signal));

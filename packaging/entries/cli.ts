@@ -1,1 +1,2 @@
+import "../follow-launcher.ts";
 import "../../host-tools/cli/main.ts";

@@ -13,6 +13,16 @@ import "core-js/actual/typed-array/from-hex.js";
 import "core-js/actual/typed-array/to-base64.js";
 import "core-js/actual/typed-array/to-hex.js";
 import { Deno as shim } from "@deno/shim-deno";
+import { createHttpClient, fetchWithClient } from "../node/http-client.ts";
+
+Object.assign(shim.FsFile.prototype, {
+  [Symbol.dispose]: shim.FsFile.prototype.close,
+  // Node has no file locks, so there two recordings of one trace are not kept apart.
+  tryLockSync: () => true,
+});
 
 // Not under the name `Deno`, which would make other packages take Node for it.
-Object.assign(globalThis, { solderlessSystem: shim });
+Object.assign(globalThis, {
+  solderlessSystem: { ...shim, createHttpClient },
+  solderlessFetch: fetchWithClient,
+});
