@@ -5,7 +5,6 @@ import { UsageError } from "../../firmware/errors.ts";
 import { type Format, integer, type Texts, withDeclaredNames } from "../../firmware/fields.ts";
 import { splitSpecification } from "../gadgets/mod.ts";
 import type { Plan } from "./protocol.ts";
-import { isImage, loadDevice } from "./target.ts";
 
 export const FLEET_SIZE: Format<number> = integer(1, 100_000);
 
@@ -20,6 +19,8 @@ const LAST_DIGITS = /\d+(?=\D*$)/;
 
 /** With `images`, each member's memory is kept in that folder, from one run to the next. */
 export async function planFleet(template: Plan, count: number, images?: string): Promise<Plan[]> {
+  // Loaded here, since a run of one device needs none of it outside its worker.
+  const { isImage, loadDevice } = await import("./target.ts");
   if (isImage(template.target)) {
     throw new UsageError("one image is one device; for many, name a device and a folder of images");
   }
