@@ -33,17 +33,9 @@ Deno.test("a shard has its share of the identities, and an empty one is an error
 
 Deno.test("the example rig's devices report to its back end", async () => {
   await using running = await serve("run", "--rig", `${ROOT}examples/fleet/rig.json`);
-  const { devices } = running.ready;
-  assert.deepEqual(devices.map(({ id }) => id), [
-    "shop-1",
-    "shop-2",
-    "shop-3",
-    "webshop",
-    "restaurant",
-  ]);
-  await running.next(({ event, report }) =>
-    event === "backend" && report.text.includes(devices[2].info.serial)
-  );
+  const ids = running.ready.devices.map(({ id }) => id).join(" ");
+  assert.equal(ids, "shop-1 shop-2 shop-3 webshop-1 webshop-2 restaurant");
+  await running.next(({ report }) => report?.text === "SDC007000002 is enrolled");
 });
 
 Deno.test("a rig's paths are relative to its file, and the command's to the user", async () => {
