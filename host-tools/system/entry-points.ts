@@ -1,6 +1,5 @@
 /** Where our own programs are: TypeScript in a checkout, and bundles in an installed package. */
 
-import process from "node:process";
 import { fileURLToPath } from "node:url";
 
 const BUNDLED = !import.meta.url.endsWith(".ts");
@@ -12,7 +11,9 @@ export const FUZZ_WORKER: URL = locate("../fuzz/job.ts", "./fuzz-worker.js");
 export function commandLine(): string[] {
   const launcher = fileURLToPath(locate("../bin/solderless", "../../packaging/launcher.js"));
   if (!BUNDLED) return [launcher];
-  return [process.execPath, ..."deno" in process.versions ? ["run", "--allow-all"] : [], launcher];
+  // Not imported: Deno takes a while to set it up, and every run loads this file.
+  const { execPath, versions } = globalThis.process;
+  return [execPath, ..."deno" in versions ? ["run", "--allow-all"] : [], launcher];
 }
 
 function locate(source: string, bundle: string): URL {
