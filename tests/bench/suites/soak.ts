@@ -23,7 +23,7 @@ export default async function* () {
     for (const till of tills) if (await till.sell()) right++;
     running.events.length = 0;
     minutes[Math.floor(second / 60)].push(residentMebibytes(running.pid));
-    await sleep(start + 1000 * (second + 1) - performance.now());
+    await sleep(Math.max(0, start + 1000 * (second + 1) - performance.now()));
   }
   const memory = minutes.map(median);
   yield {
