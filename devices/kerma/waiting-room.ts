@@ -27,10 +27,7 @@ export class WaitingRoom {
   size = 0;
   private lastSerial = 0;
 
-  /** What was on hold before a restart goes, as its senders have. */
-  constructor(private readonly storage: Storage) {
-    for (const key of storage.keys(PREFIX)) storage.remove(key);
-  }
+  constructor(private readonly storage: Storage) {}
 
   find(id: string): Hold | undefined {
     return this.size === 0 ? undefined : holdCell(id).read(this.storage);
@@ -43,6 +40,7 @@ export class WaitingRoom {
   }
 
   admit(id: string, object: KermaObject, sender: number, dependencies: readonly string[]): Ticket {
+    if (this.lastSerial === 0) this.sweep();
     const ticket = { id, serial: ++this.lastSerial };
     this.size++;
     this.update({ ...ticket, missing: dependencies.length, senders: [sender] });
@@ -68,7 +66,7 @@ export class WaitingRoom {
   }
 
   isAwaited(dependency: string): boolean {
-    return queueCell(dependency).read(this.storage) !== undefined;
+    return this.lastSerial > 0 && queueCell(dependency).read(this.storage) !== undefined;
   }
 
   /** Takes the first ticket from the queue for a dependency that `isAwaited`. */
@@ -79,6 +77,14 @@ export class WaitingRoom {
     if (first + 1 === next) queueCell(dependency).remove(this.storage);
     else queueCell(dependency).write(this.storage, { first: first + 1, next });
     return ticket;
+  }
+
+  /**
+   * What was on hold before a restart goes, as its senders have. It goes at the first admission, and
+   * not at power-on, so that a node whose storage cannot be written still starts.
+   */
+  private sweep(): void {
+    for (const key of this.storage.keys(PREFIX)) this.storage.remove(key);
   }
 }
 

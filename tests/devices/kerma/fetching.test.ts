@@ -71,7 +71,10 @@ Deno.test("a restart drops what was on hold, and keeps the chain and the mempool
   assert.notDeepEqual(node.held(), []);
   node.powerCycle();
   const { tip, mempool } = node.facts();
-  assert.deepEqual([tip, mempool, node.held()], [idOf(first), [idOf(paid)], []]);
+  assert.deepEqual([tip, mempool], [idOf(first), [idOf(paid)]]);
+  const answers = node.greet().give(CHILD, PARENT);
+  assert.deepEqual(idsIn(answers, "ihaveobject"), [PARENT, CHILD].map(idOf));
+  assert.deepEqual(node.held(), []);
 });
 
 Deno.test("past its limit of requests the node refuses at once", async () => {
