@@ -3,12 +3,12 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { join } from "node:path";
 import type { ClientTls } from "../../bus/net/http.ts";
+import { tidyPem } from "../../firmware/crypto/pem.ts";
 import { UsageError } from "../../firmware/errors.ts";
 import { attempt } from "./errors.ts";
 import { readText, statIfPresent } from "./files.ts";
 import type { ServerTls } from "./https-server.ts";
-
-const OWNER_ONLY = 0o600;
+import { OWNER_ONLY } from "./output-file.ts";
 
 /** Each has `ROLE.pem` and `ROLE-key.pem`. The authority's key is only for issuing more. */
 const ROLES = ["authority", "server", "client"] as const;
@@ -54,10 +54,10 @@ export async function fillTlsFolder(folder: string, host: string): Promise<void>
   attempt(action, () => ROLES.forEach((role) => writeIdentity(folder, role, identities[role])));
 }
 
-export function readIdentity(folder: string, role: Role): Identity {
+function readIdentity(folder: string, role: Role): Identity {
   const certificate = readCertificate(folder, role);
   const path = keyPath(folder, role);
-  const key = readText(path);
+  const key = tidyPem(readText(path));
   const parsed = parsePem(path, "an unencrypted private key", () => createPrivateKey(key));
   if (new X509Certificate(certificate).checkPrivateKey(parsed)) return { certificate, key };
   throw new UsageError(`${path} is not the key of ${certificatePath(folder, role)}`);
@@ -66,7 +66,7 @@ export function readIdentity(folder: string, role: Role): Identity {
 /** The whole file, which may be a chain. */
 export function readCertificate(folder: string, role: Role): string {
   const path = certificatePath(folder, role);
-  const text = readText(path);
+  const text = tidyPem(readText(path));
   parsePem(path, "a certificate", () => new X509Certificate(text));
   return text;
 }
