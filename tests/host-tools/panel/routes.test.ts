@@ -25,7 +25,8 @@ async function stepOnce(panel) {
 }
 
 Deno.test("every device shows its machines in their charts, and loses them with its power", async () => {
-  const names = Object.keys(DEVICES);
+  // All of Twins' machines belong to connections, so the next test has it.
+  const names = Object.keys(DEVICES).filter((name) => name !== "twins");
   await using panel = await startPanel(names);
   const { devices } = await panel.get("devices");
   assert.deepEqual(devices.map(({ id }) => id), names);
@@ -41,6 +42,16 @@ Deno.test("every device shows its machines in their charts, and loses them with 
     assert.deepEqual((await panel.post(`devices/${name}/remove`)).machines, []);
     assert.equal((await panel.post(`devices/${name}/insert`)).machines.length, machines.length);
   }
+});
+
+Deno.test("a connection's machines are shown while it lasts", async () => {
+  await using panel = await startPanel(["twins"]);
+  const charts = async () => (await panel.get("devices/twins")).machines.map(({ chart }) => chart);
+  assert.deepEqual(await charts(), []);
+  using connection = await dial(panel.port);
+  await writeAll(connection, encodeUtf8("Hello\n"));
+  await readByte(connection);
+  assert.ok((await charts()).includes("session"));
 });
 
 Deno.test("a script unlocks a wallet by its screen, and cannot press it without power", async () => {
