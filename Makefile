@@ -1,6 +1,6 @@
 DENO_VERSION := 2.9.6
 DENO := .tools/deno
-SOURCES := firmware bus devices host-tools examples packaging
+SOURCES := firmware bus devices host-tools examples/demo.ts packaging
 
 export DENO_NO_UPDATE_CHECK := 1
 
