@@ -4,7 +4,7 @@ import { CLI, execute, scratch } from "../../support/cli.ts";
 import { PYTHON } from "../../system/support/pcscd.ts";
 import { inTurns, millisecondsOf, ratioOf } from "../measure.ts";
 
-/** V8 enlarges its heap over the first 25 MiB or so, so the smaller file is past that. */
+/** The smaller file is long enough for start-up to weigh little, and for the heap to settle. */
 const FILE_MEBIBYTES = [320, 32];
 /** Ten times the time, and a tenth more for noise. */
 const LINEAR = 11;
