@@ -11,11 +11,6 @@ import { fileURLToPath } from "node:url";
 
 const SIGNAL_STATUS_BASE = 128;
 const BUNDLE = fileURLToPath(new URL("../dist/cli/cli.js", import.meta.url));
-/** As in a checkout: host-tools/bin/solderless gives the reasons. */
-const TUNING = [
-  "--unstable-lazy-dynamic-imports",
-  "--v8-flags=--min-semi-space-size=16,--max-semi-space-size=16",
-];
 
 /** The platform's own package has the binary, whether or not install scripts were allowed to run. */
 function findDeno() {
@@ -30,6 +25,13 @@ function findDeno() {
   }
 }
 
+/** As in a checkout: host-tools/bin/solderless gives the reasons. */
+function tuningFor(command) {
+  const mebibytes = command === "run" ? 4 : 16;
+  const heap = `--min-semi-space-size=${mebibytes},--max-semi-space-size=${mebibytes}`;
+  return ["--unstable-lazy-dynamic-imports", `--v8-flags=${heap}`];
+}
+
 function fail(message) {
   console.error(`solderless: ${message}`);
   process.exit(1);
@@ -40,7 +42,7 @@ const deno = findDeno() ??
     "its Deno is missing; install it with optional dependencies, on glibc Linux, macOS or Windows",
   );
 const options = ["--allow-all", "--quiet", "--no-config", "--no-lock", "--node-modules-dir=manual"];
-const args = ["run", ...options, ...TUNING, BUNDLE, ...process.argv.slice(2)];
+const args = ["run", ...options, ...tuningFor(process.argv[2]), BUNDLE, ...process.argv.slice(2)];
 const env = { ...process.env, DENO_NO_UPDATE_CHECK: "1", SOLDERLESS_LAUNCHER: `${process.pid}` };
 
 const child = spawn(deno, args, { env, stdio: "inherit" });
