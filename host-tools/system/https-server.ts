@@ -4,7 +4,6 @@ import { once } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { createServer } from "node:https";
 import type { AddressInfo } from "node:net";
-import { Readable } from "node:stream";
 import type { TLSSocket } from "node:tls";
 import { attempt, failure, reasonOf } from "./errors.ts";
 import { type Handler, type HttpServer, type Refuse, withBody } from "./http-server.ts";
@@ -64,7 +63,8 @@ async function relay(
   const request = new Request(`https://localhost${url}`, {
     method,
     headers: headers as Record<string, string>,
-    body: ["GET", "HEAD"].includes(method) ? null : Readable.toWeb(incoming) as ReadableStream,
+    // `Readable.toWeb` can push into a body that was cancelled at the limit, and end the thread.
+    body: ["GET", "HEAD"].includes(method) ? null : ReadableStream.from(incoming),
   });
   const client = socket.authorized ? socket.getPeerCertificate()?.raw : undefined;
   const response = await respond(request, client && new Uint8Array(client));

@@ -3,7 +3,6 @@
 import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
 import { request, type RequestOptions } from "node:https";
-import { Readable } from "node:stream";
 import { rootCertificates } from "node:tls";
 
 const BODILESS_STATUSES = [204, 205, 304];
@@ -39,9 +38,8 @@ export async function fetchWithClient(
 function responseOf(incoming: IncomingMessage): Response {
   const status = incoming.statusCode!;
   const headers = Object.entries(incoming.headers).map(([name, value]) => [name, `${value}`]);
-  if (!BODILESS_STATUSES.includes(status)) {
-    return new Response(Readable.toWeb(incoming) as ReadableStream, { status, headers });
-  }
+  // Not through `Readable.toWeb`, which can push into a body that its reader has cancelled.
+  if (!BODILESS_STATUSES.includes(status)) return new Response(incoming, { status, headers });
   incoming.resume();
   return new Response(null, { status, headers });
 }
