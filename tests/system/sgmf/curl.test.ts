@@ -62,9 +62,10 @@ Deno.test("a blank machine initialises, obeys the authority and passes the audit
   await operate("reactivate");
   await operate("configure", "tpin=400000002", "tax-rates=B:16", "single-amount=20");
   await sync();
-  assert.equal((await sell())["declaration-info"]["tax-amount"], 1.61);
+  // The refusal comes first: after the next sale, no number is held until the server sends more.
   const dear = { "items-info": [{ ...SALE["items-info"][0], count: 4 }] };
   assert.equal((await sell(dear)).code, "SINGLE_AMOUNT_LIMIT");
+  assert.equal((await sell())["declaration-info"]["tax-amount"], 1.61);
 
   await main.stop("SIGKILL");
   assert.equal((await sync()).server.url, backup.ready.url);
