@@ -27,27 +27,45 @@ controller() {
 # must be the one to power it on in the end, or the kernel leaves out its Security Manager.
 set_up_adapter() { hciconfig hci0 up && hciconfig hci0 down; }
 
+# Fails if BlueZ has not taken the adapter within a minute.
 start_bluez() {
   printf '[GATT]\nExchangeMTU=%s\n' "$1" > /run/main.conf
   wait_for set_up_adapter
   /usr/libexec/bluetooth/bluetoothd --nodetach --configfile /run/main.conf &
   bluez=$!
-  wait_for eval 'bluetoothctl power on | grep succeeded'
+  local deadline=$((SECONDS + 60))
+  until timeout 20 bluetoothctl power on | grep -q succeeded; do
+    if ((SECONDS > deadline)); then return 1; fi
+    sleep 0.5
+  done
+}
+
+stop_all() {
+  for process in $bluez $adapter $wallet; do
+    kill "$process" || true
+    wait "$process" || true
+  done
+  wait_for test ! -e /sys/class/bluetooth/hci0
+  rm -rf /tmp/bt-server-* /var/lib/bluetooth/*
 }
 
 part() {
   name=$1-$2
   echo "starting $name"
   "$1"
-  start_bluez "$2"
+  # On rare occasions BlueZ never hears of an adapter that the kernel has set up. The app has not
+  # run yet, so only the set-up gets a second try.
+  if ! start_bluez "$2"; then
+    echo "BlueZ did not take the adapter; attaching it again"
+    hciconfig
+    stop_all
+    rm "$name.device"
+    "$1"
+    start_bluez "$2"
+  fi
   python3 "$ROOT/tests/system/ble/wallet_app.py" orders.json > "$name.json" 2> "$name.log" &&
     touch "$name.ok"
-  for process in $bluez $adapter $wallet; do
-    kill "$process"
-    wait "$process" || true
-  done
-  wait_for test ! -e /sys/class/bluetooth/hci0
-  rm -rf /tmp/bt-server-* /var/lib/bluetooth/*
+  stop_all
 }
 
 mkdir -p /run/dbus
