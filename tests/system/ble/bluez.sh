@@ -42,7 +42,7 @@ start_bluez() {
 
 stop_all() {
   for process in $bluez $adapter $wallet; do
-    kill "$process" || true
+    kill "$process"
     wait "$process" || true
   done
   wait_for test ! -e /sys/class/bluetooth/hci0

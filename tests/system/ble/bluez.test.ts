@@ -53,6 +53,7 @@ Deno.test("a bleak app on BlueZ pairs, reads addresses and gets a signature", as
     seconds: 900,
   });
   assert.equal(code, 0, output);
+  if (output.includes("BlueZ did not take the adapter")) console.warn(output);
 
   for (const { role, mtu } of PARTS) {
     await test.step(`as a ${role}, at an MTU of ${mtu}`, async () => {
