@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { serveHttps } from "../../../host-tools/system/https-server.ts";
-import { serverTls } from "../../../host-tools/system/tls-folder.ts";
+import { clientTls, serverTls } from "../../../host-tools/system/tls-folder.ts";
 import { scratch } from "../../support/cli.ts";
 
 const HOST = "127.0.0.1";
@@ -25,7 +25,7 @@ async function statusOf({ address }, authority, chunks) {
 Deno.test("a chunked body is refused wherever it meets the limit, and the server lives", async () => {
   using folder = scratch();
   const tls = await serverTls(folder.path, HOST, false);
-  const authority = Deno.readTextFileSync(folder.file("authority.pem"));
+  const authority = clientTls(folder.path).trust;
   for (let limit = 1; limit <= 24; limit++) {
     await using server = await serveHttps(
       { host: HOST, port: 0 },
